@@ -1,5 +1,5 @@
-import { accessSync, constants, existsSync, readdirSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
+import { accessSync, constants, existsSync, readdirSync, realpathSync } from 'node:fs';
+import { delimiter, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 /** Where ensure-brokers.js unpacks what the machine lacks. */
@@ -32,12 +32,28 @@ function isExecutable(path) {
   }
 }
 
+/** The path of a plugin that comes with Mosquitto, such as `dynamic_security`. */
+export function findMosquittoPlugin(name) {
+  const prefix = dirname(dirname(realpathSync(findProgram('mosquitto').path)));
+  const file = `mosquitto_${name}.so`;
+  const found = libraryFolders(prefix)
+    .map((folder) => join(folder, file))
+    .find(existsSync);
+  if (!found) throw new Error(`${file} is missing under ${prefix}: install a Mosquitto that has its plugins`);
+  return found;
+}
+
+function libraryFolders(prefix) {
+  return ['lib', 'lib64']
+    .map((folder) => join(prefix, folder))
+    .filter(existsSync)
+    .flatMap((root) => {
+      const byArchitecture = readdirSync(root).filter((folder) => folder.includes('-linux-'));
+      return [...byArchitecture.map((folder) => join(root, folder)), root];
+    });
+}
+
 function libraryPath() {
-  const roots = ['usr/lib', 'lib'].map((folder) => join(unpackedRoot, folder)).filter(existsSync);
-  const byArchitecture = roots.flatMap((root) =>
-    readdirSync(root)
-      .filter((folder) => folder.includes('-linux-'))
-      .map((folder) => join(root, folder)),
-  );
-  return [...byArchitecture, ...roots, process.env.LD_LIBRARY_PATH].filter(Boolean).join(delimiter);
+  const folders = [join(unpackedRoot, 'usr'), unpackedRoot].flatMap(libraryFolders);
+  return [...folders, process.env.LD_LIBRARY_PATH].filter(Boolean).join(delimiter);
 }
