@@ -1,1 +1,16 @@
-export type { Transaction } from './protocol/transaction.js';
+export type { AdapterOptions } from './adapter-options.js';
+export { startAdapter, type Adapter } from './adapter.js';
+export { checkOptions, component as default, type ComponentOptions } from './component.js';
+export * from './device/public.js';
+export type { AdapterStats } from './health/health-monitor.js';
+export type { ErrorCounts, Health, InputGaps, MessageHealth, SubaddressHealth } from './health/health.js';
+export * from './icd/public.js';
+export { parseCommandWord, type Command } from './protocol/command-word.js';
+export { parseStatusWord, type StatusFlag, type StatusWord } from './protocol/status-word.js';
+export type { Transaction, TransactionError } from './protocol/transaction.js';
+export { openSource } from './sources/open-source.js';
+export type { SourceOptions } from './sources/source-options.js';
+export type { Damage, DamageKind, DatagramStats, Source, SourceStats } from './sources/source.js';
+export type { ByteStream } from './sources/stream.js';
+export { healthTopic } from './topics/health.js';
+export { rawTopic } from './topics/raw.js';

@@ -1,3 +1,4 @@
+import type { Icd } from '../icd/public.js';
 import type { Transaction } from '../protocol/transaction.js';
 
 /**
@@ -9,16 +10,21 @@ export interface Source extends AsyncIterable<readonly Transaction[]> {
   readonly name: string;
   /** Its traffic comes at a pace of its own, so the adapter sets none. */
   readonly live: boolean;
-  /** The 1553 channels known so far, by id, each with its names from the setup record. */
+  /** The 1553 channels known so far, by id, each with its names from the setup record. A new map after each change. */
   readonly channels: ReadonlyMap<number, readonly string[]>;
+  /** The ICD that a simulated source follows. */
+  readonly icd?: Icd;
   /** What it has read and lost so far. A device need not count. */
   stats?(): SourceStats;
   /** Ends the iteration after what has already been read, and frees the file, socket or device. */
   close(): Promise<void>;
 }
 
-/** What can be wrong with Chapter 10 input. */
-export type DamageKind = 'junk' | 'checksum' | 'length' | 'cut' | 'time';
+/**
+ * What can be wrong with Chapter 10 input: bytes that are no packet, a packet with a wrong checksum, with lengths
+ * that do not fit, cut short, or with no valid time, and a message with no words.
+ */
+export type DamageKind = 'junk' | 'checksum' | 'length' | 'cut' | 'time' | 'empty';
 
 /** The places where input had one kind of damage. */
 export interface Damage {

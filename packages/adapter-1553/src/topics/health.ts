@@ -1,4 +1,5 @@
-import type { FieldSchema, ProtobufSchema } from '@longeron/core';
+import { protobuf, topic, type FieldSchema, type ProtobufSchema, type Topic } from '@longeron/core';
+import type { Health } from '../health/health.js';
 import { DIRECTION_LABELS } from './raw.js';
 
 export const HEALTH_PATTERN = '1553/health/{channel}';
@@ -95,3 +96,8 @@ export const HEALTH_SCHEMA: ProtobufSchema = {
     ],
   },
 };
+
+/** The topic on which the adapter reports each channel's state, once a second. `longeron gen` writes the same. */
+export function healthTopic(): Topic<Health, 'channel'> {
+  return topic(HEALTH_PATTERN, protobuf<Health>(HEALTH_SCHEMA));
+}

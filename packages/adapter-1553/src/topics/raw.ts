@@ -1,4 +1,5 @@
-import type { ProtobufSchema } from '@longeron/core';
+import { protobuf, topic, type ProtobufSchema, type Topic, type TopicOptions } from '@longeron/core';
+import type { Transaction } from '../protocol/transaction.js';
 
 export const RAW_PATTERN = '1553/raw/{channel}/{rt}/{direction}/{subaddress}';
 
@@ -44,3 +45,10 @@ export const RAW_SCHEMA: ProtobufSchema = {
     ],
   },
 };
+
+/** The topic on which the adapter publishes every transaction. `longeron gen` writes the same. */
+export function rawTopic(
+  options?: TopicOptions,
+): Topic<Transaction, 'channel' | 'rt' | 'direction' | 'subaddress'> {
+  return topic(RAW_PATTERN, protobuf<Transaction>(RAW_SCHEMA), options);
+}

@@ -1,0 +1,9 @@
+// What the longeron command needs. There is no promise of compatibility.
+export { ChannelTraffic, MAX_CHANNELS } from './health/channel-traffic.js';
+export * from './icd/internal.js';
+export { BROADCAST_RT, isModeSubaddress } from './protocol/command-word.js';
+export { modeCodeName } from './protocol/mode-codes.js';
+export { millisecondsOf, parseTime } from './protocol/time.js';
+export * from './simulator/internal.js';
+export { SourceMatcher } from './source-matcher.js';
+export { contentsOf } from './sources/losses.js';
