@@ -29,6 +29,9 @@ export async function checkOptions(
   const quiet = { directory, onWarning: () => {} };
   const icd = await icdOf({ ...options, ...quiet });
   if (options.source !== undefined) await checkSource(options.source, { icd, ...quiet });
+  if (options.device === undefined) return;
+  const { checkDevice } = await import('./device/mount.js');
+  await checkDevice(options.device, options.transmit ?? [], { icd, ...quiet });
 }
 
 /** The adapter as a part of a node: `use: adapter-1553`. */

@@ -2,7 +2,9 @@ import { LongeronError } from '@longeron/core';
 import { rtOf } from '../protocol/command-word.js';
 import { wordsOf } from '../protocol/formats.js';
 import { parseTime, TICKS_PER_SECOND } from '../protocol/time.js';
-import type { Transaction, TransactionError } from '../protocol/transaction.js';
+import type { Transaction } from '../protocol/transaction.js';
+import { BUS_B_BIT, ERROR_BITS, RT_TO_RT_BIT } from './format-1553.js';
+import { DATA_TYPES, HEADER_BYTES, SYNC } from './packet.js';
 import { setupRecord, type RecordedChannel } from './setup-record.js';
 
 /** What a recording holds, and how it is laid out. */
@@ -17,10 +19,6 @@ export interface Chapter10WriterOptions {
   readonly repeatSetup?: boolean;
 }
 
-const SETUP = 0x01;
-const TIME = 0x11;
-const BUS_1553 = 0x19;
-const HEADER_BYTES = 24;
 const MESSAGE_HEADER_BYTES = 14;
 const COUNTER_RANGE = 2 ** 48;
 /** The packet header's and the setup record's codes for IRIG 106-07. */
@@ -31,16 +29,6 @@ const STAMP_MARKS_FIRST_BIT = 1 << 30;
 const MAX_BODY_BYTES = 32_768;
 const MAX_PACKET_TICKS = TICKS_PER_SECOND / 10;
 const MAX_FILLED_SECONDS = 3600;
-
-const ERROR_BITS: Record<TransactionError, number> = {
-  message: 1 << 12,
-  format: 1 << 10,
-  timeout: 1 << 9,
-  'word-count': 1 << 5,
-  sync: 1 << 4,
-  word: 1 << 3,
-  length: 0,
-};
 
 /** The messages that wait to become one channel's next packet. */
 interface OpenPacket {
@@ -84,7 +72,7 @@ export class Chapter10Writer {
 
   /** Gives the packets that are still open. Call it last, or whenever a stream should not wait. */
   flush(): Uint8Array[] {
-    if (this.#sequences.size === 0) this.#emit(0, SETUP, 0, this.#setup);
+    if (this.#sequences.size === 0) this.#emit(0, DATA_TYPES.setup, 0, this.#setup);
     this.#closeAll();
     return this.#take();
   }
@@ -118,8 +106,9 @@ export class Chapter10Writer {
     const filled = now - this.#lastSecond <= MAX_FILLED_SECONDS;
     for (let second = filled ? this.#lastSecond + 1 : now; second <= now; second++) {
       const ticks = this.#ticksAt(second);
-      if (this.#sequences.size === 0 || this.#options.repeatSetup) this.#emit(0, SETUP, ticks, this.#setup);
-      this.#emit(this.#timeChannel, TIME, ticks, timeBody(new Date(second * 1000)));
+      if (this.#sequences.size === 0 || this.#options.repeatSetup)
+        this.#emit(0, DATA_TYPES.setup, ticks, this.#setup);
+      this.#emit(this.#timeChannel, DATA_TYPES.time, ticks, timeBody(new Date(second * 1000)));
     }
     this.#lastSecond = now;
   }
@@ -137,7 +126,7 @@ export class Chapter10Writer {
   #closeAll(): void {
     for (const [channel, { body, ticks, length, count }] of this.#open) {
       body.writeUInt32LE(STAMP_MARKS_FIRST_BIT | count);
-      this.#emit(channel, BUS_1553, ticks, body.subarray(0, length));
+      this.#emit(channel, DATA_TYPES.mil1553, ticks, body.subarray(0, length));
     }
     this.#open.clear();
   }
@@ -164,8 +153,8 @@ export class Chapter10Writer {
 }
 
 function blockStatus({ bus, kind, errors }: Transaction): number {
-  const route = (bus === 'B' ? 1 << 13 : 0) | (kind === 'rt-to-rt' ? 1 << 11 : 0);
-  return errors.reduce((status, error) => status | ERROR_BITS[error], route);
+  const route = (bus === 'B' ? BUS_B_BIT : 0) | (kind === 'rt-to-rt' ? RT_TO_RT_BIT : 0);
+  return ERROR_BITS.reduce((status, [error, bit]) => (errors.includes(error) ? status | bit : status), route);
 }
 
 /** A time packet's body in the form with a date, so that no reader has to guess the year. */
@@ -189,7 +178,7 @@ function framePacket(
 ): Uint8Array {
   const checksumAt = HEADER_BYTES + 4 * Math.ceil(body.length / 4);
   const packet = Buffer.alloc(checksumAt + 4);
-  packet.writeUInt16LE(0xeb25, 0);
+  packet.writeUInt16LE(SYNC, 0);
   packet.writeUInt16LE(channel, 2);
   packet.writeUInt32LE(packet.length, 4);
   packet.writeUInt32LE(body.length, 8);

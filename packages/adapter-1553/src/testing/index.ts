@@ -1,0 +1,2 @@
+export type { DeviceUnderTest, TestRunner } from './bench.js';
+export { testDevice } from './test-device.js';
