@@ -1,0 +1,154 @@
+import { LongeronError } from '@longeron/core';
+import type { Headers } from '@longeron/core/transport';
+import { randomUUID } from 'node:crypto';
+import { arrivalOf, encodeHeaders, type Arrival } from '../message.js';
+import { covers, isSystemSubject, startsWithWildcard, toSubject } from '../subjects.js';
+import { ERRORS, type JetStreamApi } from './api.js';
+import { namedStream, ownStream, shortfall } from './own-stream.js';
+import { Room } from './room.js';
+import { StreamWriter, type Destination } from './writer.js';
+
+const OWN_STREAM = 'LONGERON_RETAINED';
+const PREFIX = '_longeron.retained.';
+const PARALLEL_READS = 16;
+/** How long after a value was stored its live copy may still be on its way. */
+const OVERLAP_MS = 10_000;
+
+/** Each retained topic's last value, in a stream of its own. Its subjects have a prefix, so it captures no topic. */
+export class RetainedValues implements Destination {
+  readonly #api: JetStreamApi;
+  readonly #name: string;
+  readonly #writer: StreamWriter;
+  #room: Room | undefined;
+
+  constructor(api: JetStreamApi) {
+    this.#api = api;
+    this.#name = api.link.settings.retainedStream ?? OWN_STREAM;
+    this.#writer = new StreamWriter(api.link, this);
+  }
+
+  /** Stores a value, or clears it if it is empty. Resolves to its place. Throws at once if it is too large. */
+  store(topic: string, payload: Uint8Array, given: Headers | undefined, id?: string): Promise<number> {
+    const subject = PREFIX + toSubject(topic);
+    // A copy without an id of its own gets one for the stream alone. It is longer than the live copy's header.
+    const headers = encodeHeaders(given, id ?? `retained-${randomUUID()}`);
+    this.#api.link.check(toSubject(topic), payload.length, id ? encodeHeaders(given, id, 2 ** 53) : headers);
+    const makesRoom = payload.length === 0;
+    const write = { topic, filter: topic, subject, payload, headers, makesRoom, isExpendable: !id };
+    const stored = this.#writer.write(write);
+    if (makesRoom) stored.then((sequence) => this.#remove(sequence)).catch(() => undefined);
+    return stored;
+  }
+
+  /** Reads the values under a filter. It creates nothing on the server, not even a consumer. */
+  async read(filter: string, take: (arrival: Arrival, sequence: number) => void): Promise<void> {
+    const subject = toSubject(filter);
+    if (this.#name !== OWN_STREAM) await this.#open();
+    const subjects = /[*>]/.test(subject) ? await this.#list(subject) : [subject];
+    const unread = subjects.values();
+    const readOn = async (): Promise<void> => {
+      for (const next of unread) {
+        const stored = await this.#api.callUnless(
+          [ERRORS.noMessage, ERRORS.streamNotFound],
+          `read the retained value of ${next}`,
+          ({ streams }) => streams.getMessage(this.#name, { last_by_subj: PREFIX + next }),
+        );
+        if (!stored?.data.length) continue;
+        const arrival = arrivalOf(next, { data: stored.data, headers: stored.header }, true);
+        if (arrival.id?.startsWith('retained-')) arrival.id = undefined;
+        take(arrival, stored.seq);
+      }
+    };
+    await Promise.all(Array.from({ length: PARALLEL_READS }, readOn));
+  }
+
+  known(): Room | undefined {
+    return this.#room;
+  }
+
+  async find(): Promise<void> {
+    this.#room = await this.#open();
+  }
+
+  forget(): void {
+    this.#room = undefined;
+  }
+
+  async #open(): Promise<Room> {
+    const [api, name] = [this.#api, this.#name];
+    if (api.link.settings.retainedStream !== undefined) {
+      const info = await namedStream(api, name, 'retainedStream');
+      if (info.config.subjects?.some((subject) => covers(subject, `${PREFIX}>`))) return new Room(api, info);
+      throw new LongeronError(
+        'INVALID_OPTION',
+        `the stream ${name} must capture ${PREFIX}> to be a retainedStream`,
+      );
+    }
+    const info = await ownStream(api, {
+      name,
+      description: 'The last value of each retained topic of Longeron',
+      subjects: [`${PREFIX}>`],
+      max_msgs_per_subject: 1,
+    });
+    const raised = shortfall(info.config, api.link.settings);
+    if (!raised) return new Room(api, info);
+    return new Room(
+      api,
+      await api.call(`change the stream ${name}`, ({ streams }) => streams.update(name, raised)),
+    );
+  }
+
+  async #list(subject: string): Promise<string[]> {
+    const info = await this.#api.stream(this.#name, PREFIX + subject);
+    const subjects = Object.keys(info?.state.subjects ?? {}).map((stored) => stored.slice(PREFIX.length));
+    return startsWithWildcard(subject) ? subjects.filter((found) => !isSystemSubject(found)) : subjects;
+  }
+
+  /** An empty value has replaced the last one, in its turn among the writes. It need not stay itself. */
+  async #remove(sequence: number): Promise<void> {
+    await this.#api.call('remove a cleared value', ({ streams }) =>
+      streams.deleteMessage(this.#name, sequence, false),
+    );
+  }
+}
+
+/** Starts a subscription and adds the last values to it, each once and none out of order. */
+export async function withRetained(
+  values: RetainedValues,
+  filter: string,
+  listen: (take: (arrival: Arrival) => void) => Promise<() => Promise<void>>,
+  deliver: (arrival: Arrival) => void,
+): Promise<() => Promise<void>> {
+  let heardLive: Set<string> | undefined = new Set();
+  /** The places of the values delivered as retained. Live copies up to there are repeats, or older. */
+  const delivered = new Map<string, number>();
+  let forgetAt = Infinity;
+
+  function isStale({ topic, retainedSequence }: Arrival): boolean {
+    if (performance.now() > forgetAt) delivered.clear();
+    const place = delivered.get(topic);
+    if (place === undefined || retainedSequence === undefined) return false;
+    if (retainedSequence >= place) delivered.delete(topic);
+    return retainedSequence <= place;
+  }
+
+  const end = await listen((arrival) => {
+    if (delivered.size > 0 && isStale(arrival)) return arrival.ack?.();
+    heardLive?.add(arrival.topic);
+    deliver(arrival);
+  });
+  try {
+    await values.read(filter, (arrival, sequence) => {
+      if (!heardLive || heardLive.has(arrival.topic)) return;
+      delivered.set(arrival.topic, sequence);
+      deliver(arrival);
+    });
+  } catch (error) {
+    await end();
+    throw error;
+  } finally {
+    heardLive = undefined;
+    forgetAt = performance.now() + OVERLAP_MS;
+  }
+  return end;
+}
