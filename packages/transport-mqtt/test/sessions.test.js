@@ -1,0 +1,98 @@
+import { expect } from 'chai';
+import { numbers, textOf, useScene } from './support/scene.js';
+
+describe('an at-least-once subscription on MQTT', () => {
+  const scene = useScene();
+
+  for (const version of ['5', '3.1.1']) {
+    it(`never has more than its window unacknowledged, on MQTT ${version}`, async () => {
+      const broker = await scene.broker();
+      const { subscribeAtLeastOnce, publishAll, connection } = await scene.connect(
+        `${broker.url}?version=${version}`,
+      );
+      const heard = await subscribeAtLeastOnce('jobs', { window: 5, acks: false });
+      await publishAll('jobs', numbers(0, 30));
+      await connection.flush();
+      expect(heard.texts()).to.deep.equal(numbers(0, 5));
+      heard.items[2].ack();
+      heard.items[2].ack();
+      await connection.flush();
+      expect(heard.texts()).to.deep.equal(numbers(0, 6));
+    });
+
+    it(`leaves nothing on the broker once ended, on MQTT ${version}`, async () => {
+      const broker = await scene.broker();
+      const { subscribeAtLeastOnce } = await scene.connect(`${broker.url}?version=${version}`);
+      await (await subscribeAtLeastOnce('jobs', { session: 'abc' })).end();
+      const client = await scene.plainClient(broker.url, { clientId: 'longeron-abc', clean: false });
+      expect(client.connackPacket.sessionPresent).to.equal(false);
+    });
+  }
+
+  for (const [broker, config, again] of [
+    ['Mosquitto, which takes acknowledgements in any order', '', ['1', '3']],
+    ['an unknown broker, which is owed them in order', 'allow_zero_length_clientid false', ['1', '2', '3']],
+  ]) {
+    it(`resumes with what was not acknowledged to ${broker}`, async () => {
+      const first = await scene.connect((await scene.broker({ config })).url);
+      const heard = await first.subscribeAtLeastOnce('jobs', { acks: false });
+      await first.publishAll('jobs', numbers(0, 4));
+      await heard.until(4);
+      heard.items[2].ack();
+      heard.items[0].ack();
+      await first.connection.close();
+
+      const second = await scene.connect(first.transport);
+      const resumed = await second.subscribeAtLeastOnce('jobs');
+      await second.publishAll('jobs', ['4']);
+      await second.connection.flush();
+      expect(resumed.texts()).to.deep.equal([...again, '4']);
+      expect(resumed.items[0].id).to.equal(heard.items[1].id);
+      expect(second.errors.items).to.deep.equal([]);
+    });
+  }
+
+  it('reports how many messages Mosquitto dropped for a slow listener', async () => {
+    const broker = await scene.broker({ config: 'max_queued_messages 20' });
+    const { subscribeAtLeastOnce, publishAll, connection, errors } = await scene.connect(broker.url);
+    const heard = await subscribeAtLeastOnce('jobs', { window: 10, acks: false });
+    await publishAll('jobs', numbers(0, 100));
+    for (let index = 0; index < 30; index++) (await heard.until(index + 1))[index].ack();
+    await connection.flush();
+    await publishAll('jobs', ['next']);
+    const [error] = await errors.until(1);
+    expect(error).to.include({ code: 'BUFFER_FULL', topic: 'jobs' });
+    expect(error.message).to.include('dropped 70 ').and.include('max_queued_messages');
+    expect(textOf((await heard.until(31))[30])).to.equal('next');
+  });
+
+  it('reports that the broker has forgotten its session', async () => {
+    const broker = await scene.broker();
+    const first = await scene.connect(broker.url);
+    await first.subscribeAtLeastOnce('jobs');
+    await broker.stop();
+    await first.losses.until(1);
+    await broker.start();
+    const second = await scene.connect(first.transport);
+    await second.subscribeAtLeastOnce('jobs');
+    expect(first.losses.items).to.have.length(1);
+    expect(second.errors.items[0].message).to.include('has forgotten the session');
+  });
+
+  it('takes the loss of its own connection for the loss of all', async () => {
+    const broker = await scene.broker();
+    const { subscribeAtLeastOnce, losses } = await scene.connect(broker.url);
+    await subscribeAtLeastOnce('jobs', { session: 'abc' });
+    await scene.plainClient(broker.url, { clientId: 'longeron-abc' });
+    expect((await losses.until(1))[0].code).to.equal('CONNECTION_LOST');
+  });
+
+  it('bounds the QoS 0 messages that wait for it, and reports those that it drops', async () => {
+    const broker = await scene.broker();
+    const { subscribeAtLeastOnce, publish, errors } = await scene.connect(broker.url);
+    await subscribeAtLeastOnce('jobs', { window: 1, acks: false });
+    const payload = Buffer.alloc(1024 * 1024);
+    for (let count = 0; count < 66; count++) publish('jobs', payload);
+    expect((await errors.until(1))[0].message).to.include('dropped 1 messages');
+  });
+});
