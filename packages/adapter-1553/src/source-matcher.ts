@@ -10,7 +10,7 @@ export class SourceMatcher {
 
   constructor(
     private readonly source: Source,
-    icd: Icd | undefined,
+    icd: Pick<Icd, 'messages'> | undefined,
     private readonly warn: (message: string) => void,
   ) {
     this.matcher = new Matcher(icd);
