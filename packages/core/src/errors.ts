@@ -14,6 +14,10 @@ export type ErrorCode =
   | 'INVALID_ICD'
   /** A recording or other source cannot be read. */
   | 'INVALID_SOURCE'
+  /** A recording is whole, but has no MIL-STD-1553 channel. */
+  | 'NO_1553_DATA'
+  /** An interface card or the simulator failed. */
+  | 'DEVICE_FAILED'
   /** No package provides the URL's scheme. */
   | 'TRANSPORT_NOT_FOUND'
   /** The transport or broker lacks a capability that the call needs. */

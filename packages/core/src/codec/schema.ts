@@ -29,6 +29,8 @@ export interface FieldSchema {
    * when not sent, and sent even when zero. `repeated` is an array, empty when not sent.
    */
   readonly rule?: 'optional' | 'required' | 'repeated';
+  /** Leaves a repeated field out of the decoded value when it has no elements. */
+  readonly omitEmpty?: boolean;
   /** Makes the field a map, with keys of this scalar type. Its value is a plain object. */
   readonly keyType?: string;
   /** At most one of the fields that share this name is set. */

@@ -11,6 +11,8 @@ const MAX_LEVELS = 64;
 const MAX_NAME_BYTES = 1024;
 const PARAMETER = /^\{(\.\.\.)?([\p{L}_$][\p{L}\p{N}_$-]*)\}$/u;
 const WILDCARD = /^[+#*>]$/;
+/** Foreign topics may have empty levels. This spells one, since a bare one is more often a slip. */
+const EMPTY_LEVEL = '{""}';
 const patternSyntax = percentEscape(/[{}*>]/);
 
 function invalid(pattern: string, problem: string): LongeronError {
@@ -26,8 +28,8 @@ export function literalLevel(text: string): string {
 /** Writes a topic name, or a filter with `+` and `#`, as a pattern. Wildcards become `{level2}` and `{...rest}`. */
 export function patternOfFilter(filter: string): string {
   const convert = (text: string, index: number): string => {
-    if (text === '+') return `{level${index + 1}}`;
-    return text === '#' ? '{...rest}' : patternSyntax.escape(text);
+    if (text === '+' || text === '#') return parameterFor(text, index);
+    return text === '' ? EMPTY_LEVEL : patternSyntax.escape(text);
   };
   return filter.split('/').map(convert).join('/');
 }
@@ -45,8 +47,9 @@ export function parsePattern(pattern: string): Segment[] {
       names.add(name);
       return { name, rest: dots !== undefined };
     }
-    // Foreign MQTT topics often start with a slash; any other empty level is more likely a slip.
-    if (text === '' && index > 0) throw invalid(pattern, 'has an empty level');
+    if (text === EMPTY_LEVEL) return '';
+    if (text === '' && index > 0)
+      throw invalid(pattern, `has an empty level; if that is meant, write ${EMPTY_LEVEL}`);
     if (WILDCARD.test(text))
       throw invalid(pattern, `has ${text}; write {name} for one level, {...name} for the rest`);
     if (/[{}]/.test(text))
@@ -106,4 +109,20 @@ export function bindParams(
       throw invalid(pattern, `needs a non-empty string for {${name}}`);
   }
   return Object.freeze({ ...bound, ...given });
+}
+
+/** Takes a pattern as a user types it, where `+` and a final `#` may stand for parameters. */
+export function parseFilterOrPattern(text: string): string {
+  const levels = text.split('/');
+  const isWildcard = (part: string, index: number): boolean =>
+    part === '+' || (part === '#' && index === levels.length - 1);
+  const pattern = levels
+    .map((part, index) => (isWildcard(part, index) ? parameterFor(part, index) : part))
+    .join('/');
+  parsePattern(pattern);
+  return pattern;
+}
+
+function parameterFor(wildcard: string, index: number): string {
+  return wildcard === '#' ? '{...rest}' : `{level${index + 1}}`;
 }

@@ -5,7 +5,7 @@ import { bindParams, fillPattern, parsePattern, type Params, type Segment } from
 
 /** The names of a pattern's parameters. */
 export type ParamNames<Pattern extends string> = Pattern extends `${string}{${infer Name}}${infer Tail}`
-  ? (Name extends `...${infer Rest}` ? Rest : Name) | ParamNames<Tail>
+  ? (Name extends `...${infer Rest}` ? Rest : Exclude<Name, '""'>) | ParamNames<Tail>
   : never;
 
 /** How a topic's messages travel. */
