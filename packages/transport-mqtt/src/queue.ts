@@ -21,8 +21,11 @@ export class Queue<T> {
 
   shift(): T | undefined {
     const node = this.#head;
-    this.#head = node?.next;
+    if (!node) return undefined;
+    this.#head = node.next;
     if (!this.#head) this.#tail = undefined;
-    return node?.item;
+    // A dead node in the old generation would keep all later ones alive until a full collection.
+    node.next = undefined;
+    return node.item;
   }
 }

@@ -38,9 +38,9 @@ export function refusal(name: string, action: string, reason: number, topic: str
   return new LongeronError(code, `${name} refused ${action} (${reasonText(reason)}); ${advice}`, { topic });
 }
 
-export function connectionLost(name: string, cause: Error): LongeronError {
-  return new LongeronError('CONNECTION_LOST', `lost the connection to ${name} (${cause.message})`, { cause });
-}
+/** Core's own report of a loss names the broker, and quotes this. */
+export const connectionLost = (cause: Error): LongeronError =>
+  new LongeronError('CONNECTION_LOST', cause.message, { cause });
 
 export function connectFailure(settings: Settings, cause: Error): LongeronError {
   const reason = reasonOf(cause);

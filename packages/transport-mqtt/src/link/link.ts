@@ -175,7 +175,7 @@ export class Link {
 
   async #sayGoodbye(packet: Buffer): Promise<void> {
     if (this.#failure) return;
-    this.#settle(connectionLost(this.#endpoint.settings.name, new Error('closed by this side')));
+    this.#settle(connectionLost(new Error('closed by this side')));
     const stream = this.#client.stream as Writable;
     if (this.#connack && stream.writable) {
       stream.write(packet);
@@ -193,7 +193,7 @@ export class Link {
   #fail(cause: Error): void {
     if (this.#failure) return;
     const { settings } = this.#endpoint;
-    const failure = this.#connack ? connectionLost(settings.name, cause) : connectFailure(settings, cause);
+    const failure = this.#connack ? connectionLost(cause) : connectFailure(settings, cause);
     this.#failure = failure;
     this.#onLost?.(failure);
     this.#settle(failure);
