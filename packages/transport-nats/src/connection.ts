@@ -1,7 +1,8 @@
 import type { Connection, ReceivedFrame, SubscribeOptions } from '@longeron/core/transport';
 import { JetStreamApi } from './jetstream/api.js';
 import { subscribeDurably } from './jetstream/durable-subscription.js';
-import { RetainedValues, withRetained } from './jetstream/retained.js';
+import { subscribeRetained } from './jetstream/retained-subscription.js';
+import { RetainedValues } from './jetstream/retained.js';
 import { TopicStreams } from './jetstream/topic-streams.js';
 import { StreamWriter } from './jetstream/writer.js';
 import type { Link } from './link.js';
@@ -14,6 +15,8 @@ export interface History {
   hadJetStream: boolean;
   /** The consumers that its listeners expect to find on the server. */
   readonly consumers: Set<string>;
+  /** The subscriptions that have had their retained values. */
+  readonly retained: Set<string>;
 }
 
 type End = () => Promise<void>;
@@ -36,11 +39,8 @@ export async function openConnection(link: Link, history: History): Promise<Conn
         : subscribePlainly(api, options, take);
 
     if (outbox.isHolding) await outbox.passed();
-    // A listener that resumes gets all that it missed, so a last value would only come ahead of older ones.
-    const resumes = options.atLeastOnce && history.consumers.has(options.atLeastOnce.session);
-    return options.retained && !resumes
-      ? withRetained(retained, options.filter, listen, deliver)
-      : listen(deliver);
+    if (!options.retained) return listen(deliver);
+    return subscribeRetained(link, retained, history.retained, options, listen, deliver);
   }
 
   return {

@@ -145,6 +145,17 @@ export class Link {
     return sleep(durationMs, undefined, { signal: this.signal });
   }
 
+  /** Waits for some work, but only so long. It rejects if the work fails by then, or the link has ended. */
+  async within(durationMs: number, work: Promise<void>): Promise<void> {
+    let timer: NodeJS.Timeout | undefined;
+    try {
+      await Promise.race([work, new Promise((resolve) => (timer = setTimeout(resolve, durationMs)))]);
+    } finally {
+      clearTimeout(timer);
+    }
+    this.#whileOpen();
+  }
+
   async close(): Promise<void> {
     const deadline = setTimeout(this.#destroy, CLOSE_WAIT_MS);
     // Those who listen for the end may send last words, which the client would drop from its buffer.
@@ -163,9 +174,9 @@ export class Link {
   #lose(cause: Error | void): void {
     if (this.signal.aborted) return;
     // The server gives no reason when it drops a slow consumer.
-    const reason = cause?.message ?? 'closed by the server';
-    const hint = 'it does that when it stops, and to a slow consumer that falls behind by its max_pending';
-    const problem = `${this.settings.name} ended the connection (${reason}); ${hint}`;
+    const hint = 'NATS also does that to a slow consumer';
+    const isSilent = !cause || !('code' in cause) || /^E[A-Z]+$/.test(String(cause.code));
+    const problem = isSilent ? `the connection was closed; ${hint}` : cause.message;
     const error = new LongeronError('CONNECTION_LOST', problem, { cause });
     this.#events.lost(error);
     this.#ended.abort(error);

@@ -18,7 +18,7 @@ export function nats(urlOrOptions: string | NatsOptions): Transport {
     ...address,
     certifiedName: address.host,
   }));
-  const history: History = { hadJetStream: false, consumers: new Set() };
+  const history: History = { hadJetStream: false, consumers: new Set(), retained: new Set() };
   let discovered: Server[] = [];
   let lastUsed: string | undefined;
 

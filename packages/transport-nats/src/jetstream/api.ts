@@ -17,6 +17,9 @@ export const ERRORS = {
   duplicateInProcess: 10158,
 } as const;
 
+/** How long JetStream may hold up a reconnection, and with it the plain topics. Listeners then catch up later. */
+export const RESUME_MS = 3_000;
+
 const REQUEST_TIMEOUT_MS = 2_000;
 const PROBE_MS = 500;
 const RETRY_MS = 200;

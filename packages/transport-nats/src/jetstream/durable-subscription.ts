@@ -4,15 +4,14 @@ import type { SubscribeOptions } from '@longeron/core/transport';
 import type { ConsumerInfo, Subscription } from 'nats';
 import type { Arrival } from '../message.js';
 import { startsWithWildcard, toSubject } from '../subjects.js';
-import { ERRORS, Unavailable, type JetStreamApi } from './api.js';
+import { ERRORS, RESUME_MS, Unavailable, type JetStreamApi } from './api.js';
 import { findConsumer } from './consumer.js';
 import { Puller } from './puller.js';
 import { answerRollCalls, isAlone, takeOver } from './take-over.js';
 import { OWN_STREAM, type TopicStreams } from './topic-streams.js';
 import { subscribeUncaptured } from './uncaptured.js';
 
-/** How long a consumer that the server already has may hold up a reconnection. */
-const RESUME_MS = 3_000;
+const SPARE_MESSAGES = 4;
 const RESTART_MS = 250;
 const RETRY_MS = 2_000;
 
@@ -29,7 +28,10 @@ export async function subscribeDurably(
 ): Promise<() => Promise<void>> {
   const { link } = api;
   const { filter, group } = options;
-  const { session, window, filter: definition } = options.atLeastOnce!;
+  const { session, window: most, filter: definition } = options.atLeastOnce!;
+  const { concurrency = most } = options.atLeastOnce as { concurrency?: number };
+  // What one member of a group fetches ahead, the others cannot work on.
+  const window = { most, least: group === undefined ? most : Math.min(most, concurrency + SPARE_MESSAGES) };
   const subject = toSubject(filter);
   const member = link.newInbox();
   let consumer: ConsumerInfo | undefined;
@@ -114,7 +116,7 @@ export async function subscribeDurably(
   }
 
   if (expected.has(session)) {
-    await Promise.race([keepStarting(0), link.pause(RESUME_MS)]);
+    await link.within(RESUME_MS, keepStarting(0));
     return end;
   }
   try {

@@ -5,6 +5,8 @@ import { isSystemSubject, startsWithWildcard } from '../subjects.js';
 
 /** A request for messages ends with a status after this long, which shows that the consumer is alive. */
 const EXPIRES_MS = 2_000;
+/** A consumer that is still electing its leader drops requests without a word, so the first is a short one. */
+const FIRST_EXPIRES_MS = 20;
 const TICK_MS = 250;
 const TICKS_TO_RESTART = 14;
 /** Keeps a window of large messages under what the server buffers for a client before it hangs up. */
@@ -12,10 +14,16 @@ const MAX_PULL_BYTES = 8 * 2 ** 20;
 /** Saves building a payload for each acknowledgement: an empty one means the same as `+ACK`. */
 const ACK = undefined;
 
+/** How many messages to have in hand. Between the bounds, it is as many as were done with in a tick. */
+export interface Window {
+  readonly least: number;
+  readonly most: number;
+}
+
 /** Takes one consumer's messages, never more than a window, and keeps the server from redelivering those in hand. */
 export class Puller {
   readonly #link: Link;
-  readonly #window: number;
+  readonly #window: Window;
   readonly #deliver: (arrival: Arrival) => void;
   readonly #onTrouble: () => void;
   readonly #ticker: NodeJS.Timeout;
@@ -27,11 +35,15 @@ export class Puller {
   #isEnded = false;
   #pulls = 0;
   #requested = 0;
-  #quietTicks = 0;
+  /** How much longer the consumer may stay silent. */
+  #ticksLeft = 0;
+  #silentStarts = 0;
   #extendedAt = 0;
+  #acksThisTick = 0;
+  #acksLastTick = 0;
 
   /** `onTrouble` is called when the consumer is gone, silent or has moved. It should `pause` and `start` again. */
-  constructor(link: Link, window: number, deliver: (arrival: Arrival) => void, onTrouble: () => void) {
+  constructor(link: Link, window: Window, deliver: (arrival: Arrival) => void, onTrouble: () => void) {
     this.#link = link;
     this.#window = window;
     this.#deliver = deliver;
@@ -50,8 +62,9 @@ export class Puller {
     this.#consumer = consumer;
     this.#hidesSystem = startsWithWildcard(consumer.config.filter_subject ?? '');
     this.#source = { inbox, subscription };
-    this.#requested = this.#quietTicks = 0;
-    this.#pull();
+    this.#requested = 0;
+    this.#ticksLeft = Math.min(TICKS_TO_RESTART, 2 * ++this.#silentStarts);
+    this.#pull(FIRST_EXPIRES_MS);
   }
 
   /** Withdraws the open requests, and resolves when what was already on its way has arrived. */
@@ -72,15 +85,17 @@ export class Puller {
     this.#held.clear();
   }
 
-  #pull(): void {
-    const room = this.#window - this.#held.size - this.#requested;
+  #pull(expiresMs = EXPIRES_MS): void {
+    const { least, most } = this.#window;
+    const window = Math.min(most, least + Math.max(this.#acksThisTick, this.#acksLastTick));
+    const room = window - this.#held.size - this.#requested;
     // Asking for one message at a time would double the traffic.
-    if (!this.#source || room <= 0 || (this.#requested > 0 && room < this.#window / 4)) return;
+    if (!this.#source || room <= 0 || (this.#requested > 0 && room < window / 4)) return;
     const { stream_name, name, config } = this.#consumer!;
     const maxBytes = Math.max(MAX_PULL_BYTES, 2 * this.#link.maxMessageBytes);
     const request = {
       batch: Math.min(room, config.max_batch || Infinity),
-      expires: Math.min(nanos(EXPIRES_MS), config.max_expires || Infinity),
+      expires: Math.min(nanos(expiresMs), config.max_expires || Infinity),
       max_bytes: Math.min(maxBytes, config.max_bytes || Infinity),
     };
     this.#requested += request.batch;
@@ -94,7 +109,8 @@ export class Puller {
   }
 
   #onMessage(message: Msg): void {
-    this.#quietTicks = 0;
+    this.#ticksLeft = TICKS_TO_RESTART;
+    this.#silentStarts = 0;
     const { reply, subject } = message;
     if (!reply) return this.#onStatus(message);
     if (this.#isEnded) return this.#link.send(reply, '-NAK');
@@ -122,6 +138,7 @@ export class Puller {
   #ack(sequence: number, reply: string): void {
     this.#link.send(this.#held.get(sequence) ?? reply, ACK);
     this.#held.delete(sequence);
+    this.#acksThisTick++;
     this.#pull();
   }
 
@@ -139,12 +156,14 @@ export class Puller {
   }
 
   #tick(): void {
+    this.#acksLastTick = this.#acksThisTick;
+    this.#acksThisTick = 0;
     const now = performance.now();
     if (this.#consumer && now - this.#extendedAt >= millis(this.#consumer.config.ack_wait ?? 0) / 4) {
       this.#extendedAt = now;
       for (const reply of this.#held.values()) this.#link.send(reply, '+WPI');
     }
-    if (this.#source && this.#requested > 0 && ++this.#quietTicks >= TICKS_TO_RESTART) this.#onTrouble();
+    if (this.#source && this.#requested > 0 && --this.#ticksLeft <= 0) this.#onTrouble();
   }
 }
 

@@ -11,8 +11,6 @@ import { StreamWriter, type Destination } from './writer.js';
 const OWN_STREAM = 'LONGERON_RETAINED';
 const PREFIX = '_longeron.retained.';
 const PARALLEL_READS = 16;
-/** How long after a value was stored its live copy may still be on its way. */
-const OVERLAP_MS = 10_000;
 
 /** Each retained topic's last value, in a stream of its own. Its subjects have a prefix, so it captures no topic. */
 export class RetainedValues implements Destination {
@@ -110,45 +108,4 @@ export class RetainedValues implements Destination {
       streams.deleteMessage(this.#name, sequence, false),
     );
   }
-}
-
-/** Starts a subscription and adds the last values to it, each once and none out of order. */
-export async function withRetained(
-  values: RetainedValues,
-  filter: string,
-  listen: (take: (arrival: Arrival) => void) => Promise<() => Promise<void>>,
-  deliver: (arrival: Arrival) => void,
-): Promise<() => Promise<void>> {
-  let heardLive: Set<string> | undefined = new Set();
-  /** The places of the values delivered as retained. Live copies up to there are repeats, or older. */
-  const delivered = new Map<string, number>();
-  let forgetAt = Infinity;
-
-  function isStale({ topic, retainedSequence }: Arrival): boolean {
-    if (performance.now() > forgetAt) delivered.clear();
-    const place = delivered.get(topic);
-    if (place === undefined || retainedSequence === undefined) return false;
-    if (retainedSequence >= place) delivered.delete(topic);
-    return retainedSequence <= place;
-  }
-
-  const end = await listen((arrival) => {
-    if (delivered.size > 0 && isStale(arrival)) return arrival.ack?.();
-    heardLive?.add(arrival.topic);
-    deliver(arrival);
-  });
-  try {
-    await values.read(filter, (arrival, sequence) => {
-      if (!heardLive || heardLive.has(arrival.topic)) return;
-      delivered.set(arrival.topic, sequence);
-      deliver(arrival);
-    });
-  } catch (error) {
-    await end();
-    throw error;
-  } finally {
-    heardLive = undefined;
-    forgetAt = performance.now() + OVERLAP_MS;
-  }
-  return end;
 }

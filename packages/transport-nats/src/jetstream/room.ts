@@ -39,6 +39,7 @@ export class Room {
     this.#allowance -= bytes;
     this.#unacknowledged += bytes;
     this.#taken += bytes;
+    this.#fullSince = undefined;
     if (performance.now() - this.#lookedAt > FRESH_MS) this.#look(0).catch(() => undefined);
     return true;
   }
@@ -53,10 +54,7 @@ export class Room {
     const isOverdue = (): boolean => performance.now() - (this.#fullSince ?? Infinity) > PATIENCE_MS;
     if (isOverdue() && performance.now() - this.#lookedAt < POLL_MS && bytes > this.#allowance) return false;
     await this.#look(bytes);
-    if (bytes <= this.#allowance) {
-      this.#fullSince = undefined;
-      return true;
-    }
+    if (bytes <= this.#allowance) return true;
     this.#fullSince ??= performance.now();
     if (bytes > this.#limit || isOverdue()) return false;
     await this.#api.link.pause(POLL_MS);
