@@ -7,3 +7,13 @@ export { millisecondsOf, parseTime } from './protocol/time.js';
 export * from './simulator/internal.js';
 export { SourceMatcher } from './source-matcher.js';
 export { contentsOf } from './sources/losses.js';
+export {
+  commandPattern,
+  replySchema,
+  requestSchema,
+  suitsTerminal,
+  terminalPattern,
+  terminalSchema,
+} from './commanding/definitions.js';
+export { HEALTH_PATTERN, HEALTH_SCHEMA } from './topics/health.js';
+export { RAW_PATTERN, RAW_SCHEMA } from './topics/raw.js';

@@ -1,8 +1,5 @@
 import { LongeronError } from '@longeron/core';
-import { messageOf } from '@longeron/core/internal';
-import { resolve as resolveImport } from 'import-meta-resolve';
-import { isAbsolute, join, resolve } from 'node:path';
-import { pathToFileURL } from 'node:url';
+import { importFrom, messageOf } from '@longeron/core/internal';
 import type { Icd } from '../icd/public.js';
 import type { Device, DeviceContext, DeviceFactory } from './device.js';
 
@@ -28,18 +25,7 @@ export async function loadFactory({ use }: DeviceOptions, directory: string): Pr
     throw new LongeronError('INVALID_OPTION', `device needs use, with ${choices}`);
   }
   if (use === SIMULATOR) return (await import('../simulator/device.js')).simulatorDevice;
-  let factory: unknown;
-  try {
-    const url =
-      use.startsWith('.') || isAbsolute(use)
-        ? pathToFileURL(resolve(directory, use)).href
-        : resolveImport(use, pathToFileURL(join(resolve(directory), '/')).href);
-    factory = ((await import(url)) as { default?: unknown }).default;
-  } catch (cause) {
-    throw new LongeronError('INVALID_OPTION', `cannot load the device ${use} (${messageOf(cause)})`, {
-      cause,
-    });
-  }
+  const factory = (await importFrom(directory, use)).exports.default;
   if (typeof factory === 'function') return factory as DeviceFactory;
   throw new LongeronError(
     'INVALID_OPTION',
