@@ -1,0 +1,6 @@
+import { h, type View } from './dom.js';
+
+/** A state in a word, a shape and a colour, so that none of them has to carry it alone. */
+export function badge(state: 'alarm' | 'warning' | 'stale' | 'ok' | 'plain', text: string = state): View {
+  return h(`span.badge.${state}`, {}, text);
+}
