@@ -38,3 +38,8 @@ export function warn(message: string): void {
 export function listening(where: string): void {
   notice(`listening ${where}`);
 }
+
+/** `1 message`, `2 messages`. */
+export function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+}
