@@ -1,0 +1,1 @@
+export * from '@longeron/adapter-1553/testing';

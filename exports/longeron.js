@@ -1,0 +1,2 @@
+#!/usr/bin/env node
+import '@longeron/cli/bin/longeron.js';

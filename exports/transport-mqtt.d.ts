@@ -1,0 +1,2 @@
+export * from '@longeron/transport-mqtt';
+export { default } from '@longeron/transport-mqtt';

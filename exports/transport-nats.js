@@ -1,0 +1,2 @@
+export * from '@longeron/transport-nats';
+export { default } from '@longeron/transport-nats';
