@@ -53,7 +53,7 @@ export class Listener implements Drainable {
       concurrency,
       Math.min(MAX_WINDOW, bounds.maxMessages, Math.ceil(bounds.maxBytes / ASSUMED_BYTES)),
     );
-    const subscription = subscribeOptions(wiring.link, topic, group, window);
+    const subscription = subscribeOptions(wiring.link, topic, group, window, concurrency);
 
     const counter = (this.#counter = behaviour.uncounted ? zeroCounts() : wiring.counters.of(pattern));
     setMaxListeners(0, this.#ended.signal);

@@ -13,6 +13,7 @@ export function subscribeOptions(
   topic: BoundTopic,
   group: string | undefined,
   window: number,
+  concurrency = window,
 ): SubscribeOptions {
   const { pattern, atLeastOnce, retain } = topic.definition;
   if (atLeastOnce) link.require('atLeastOnce', pattern);
@@ -29,7 +30,7 @@ export function subscribeOptions(
     // Every member would get the last value, and a group handles each message once.
     retained: retain && group === undefined,
     atLeastOnce: atLeastOnce
-      ? { session: sessionOf(group, filter), window, filter: topic.definition.filter }
+      ? { session: sessionOf(group, filter), window, concurrency, filter: topic.definition.filter }
       : undefined,
   };
 }
