@@ -3,7 +3,7 @@ import { checkOptions, messageOf } from '@longeron/core/internal';
 import { ADAPTER_RULES, checkCombination, icdOf, sourceOf, type AdapterOptions } from './adapter-options.js';
 import { HealthMonitor, type AdapterStats } from './health/health-monitor.js';
 import type { MatchSink } from './icd/matcher.js';
-import type { Icd } from './icd/public.js';
+import type { Icd } from './icd/icd.js';
 import { paced } from './pace.js';
 import type { Transaction } from './protocol/transaction.js';
 import { SourceMatcher } from './source-matcher.js';

@@ -1,5 +1,5 @@
 import { Matcher } from './icd/matcher.js';
-import type { Icd } from './icd/public.js';
+import type { Icd } from './icd/icd.js';
 import type { Source } from './sources/source.js';
 
 /** An ICD's matcher that keeps up with a source's channel names, which may come late or change. */

@@ -2,7 +2,8 @@ import { LongeronError } from '@longeron/core';
 import { is, type Rule } from '@longeron/core/internal';
 import type { Device } from '../device/device.js';
 import { Matcher } from '../icd/matcher.js';
-import type { Icd, MessageDefinition } from '../icd/public.js';
+import type { Icd } from '../icd/icd.js';
+import type { MessageDefinition } from '../icd/model.js';
 import { BROADCAST_RT } from '../protocol/command-word.js';
 import { suitsTerminal } from './definitions.js';
 

@@ -1,4 +1,4 @@
-import type { Icd } from '../icd/public.js';
+import type { Icd } from '../icd/icd.js';
 import type { Transaction } from '../protocol/transaction.js';
 
 /**

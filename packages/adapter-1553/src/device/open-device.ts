@@ -1,6 +1,6 @@
 import { LongeronError } from '@longeron/core';
 import { importFrom, messageOf } from '@longeron/core/internal';
-import type { Icd } from '../icd/public.js';
+import type { Icd } from '../icd/icd.js';
 import type { Device, DeviceContext, DeviceFactory } from './device.js';
 
 /** A device by config. */

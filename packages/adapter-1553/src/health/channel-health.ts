@@ -1,4 +1,4 @@
-import type { MessageDefinition } from '../icd/public.js';
+import type { MessageDefinition } from '../icd/model.js';
 import { millisecondsOf } from '../protocol/time.js';
 import { ChannelTraffic, Counter } from './channel-traffic.js';
 import type { Health, MessageHealth } from './health.js';

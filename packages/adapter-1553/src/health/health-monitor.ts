@@ -1,5 +1,5 @@
 import type { Matcher } from '../icd/matcher.js';
-import type { DecodedMessage } from '../icd/public.js';
+import type { DecodedMessage } from '../icd/model.js';
 import { millisecondsOf } from '../protocol/time.js';
 import type { Transaction } from '../protocol/transaction.js';
 import type { Source, SourceStats } from '../sources/source.js';

@@ -7,7 +7,7 @@ export const BROADCAST_RT = 31;
 export const MAX_DATA_WORDS = 32;
 
 /** The fields of a command word. */
-export interface Command {
+export interface CommandWord {
   readonly rt: number;
   readonly direction: Transaction['direction'];
   readonly subaddress: number;
@@ -33,7 +33,8 @@ export function wordCountOf(command: number): number {
   return low === 0 ? MAX_DATA_WORDS : low;
 }
 
-export function parseCommandWord(word: number): Command {
+/** Names the fields in one of a transaction's `commands`. */
+export function parseCommandWord(word: number): CommandWord {
   const subaddress = subaddressOf(word);
   return {
     rt: rtOf(word),

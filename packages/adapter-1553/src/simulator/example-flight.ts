@@ -1,6 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { encodeValues } from '../icd/values/encoder.js';
-import { parseIcd, type Icd, type Values } from '../icd/public.js';
+import type { Icd } from '../icd/icd.js';
+import { parseIcd } from '../icd/load.js';
+import type { Values } from '../icd/model.js';
 import type { WordsAt } from './channel.js';
 import { seededRandom, type Random } from './random.js';
 

@@ -1,7 +1,7 @@
 import { LongeronError } from '@longeron/core';
 import { Matcher } from '../icd/matcher.js';
 import type { MessageDefinition } from '../icd/model.js';
-import type { Icd } from '../icd/public.js';
+import type { Icd } from '../icd/icd.js';
 import { TICKS_PER_SECOND, timeFormatter } from '../protocol/time.js';
 import type { Transaction } from '../protocol/transaction.js';
 import { SimulatedChannel } from './channel.js';

@@ -1,4 +1,4 @@
-import { BROADCAST_RT, parseCommandWord, type Command } from '../protocol/command-word.js';
+import { BROADCAST_RT, parseCommandWord, type CommandWord } from '../protocol/command-word.js';
 import { MODE_CODES, modeCodeName } from '../protocol/mode-codes.js';
 import { STATUS_BITS, statusWord } from '../protocol/status-word.js';
 import type { Transaction } from '../protocol/transaction.js';
@@ -21,7 +21,7 @@ const RECEIVE_MODE_CODES: readonly number[] = [
 ];
 
 /** The reaction to a mode code of a terminal that has nothing to report. */
-export function standardModeReaction({ modeCode = -1, direction }: Command): Reaction {
+export function standardModeReaction({ modeCode = -1, direction }: CommandWord): Reaction {
   const expected = RECEIVE_MODE_CODES.includes(modeCode) ? 'receive' : 'transmit';
   if (modeCodeName(modeCode) === undefined || direction !== expected) return 'illegal';
   return direction === 'transmit' ? [0] : [];

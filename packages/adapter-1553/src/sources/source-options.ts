@@ -1,5 +1,5 @@
 import { is, type Rule } from '@longeron/core/internal';
-import type { Icd } from '../icd/public.js';
+import type { Icd } from '../icd/icd.js';
 
 /** Options of `openSource`. */
 export interface SourceOptions {

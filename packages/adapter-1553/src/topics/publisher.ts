@@ -1,7 +1,7 @@
 import type { Bus, Topic, TopicOptions } from '@longeron/core';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Health } from '../health/health.js';
-import type { DecodedMessage, MessageDefinition } from '../icd/public.js';
+import type { DecodedMessage, MessageDefinition } from '../icd/model.js';
 import { decodedTopic } from '../icd/wire/schema.js';
 import type { Transaction } from '../protocol/transaction.js';
 import { healthTopic } from './health.js';

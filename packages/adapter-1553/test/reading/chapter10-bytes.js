@@ -71,7 +71,7 @@ export const status = (rt, flags = 0) => rt * 2048 + flags;
 export const TIMED_OUT = 0x1200;
 export const RT_TO_RT = 0x0800;
 
-/** A packet that can be told by its first data word. It has 44 + 2 × `size` bytes before its checksum. */
+/** A packet that can be told by its first data word. It has 46 + 2 × `size` bytes before its filler and checksum. */
 export function numbered(number, { size = 4, ...header } = {}) {
   const data = Array.from({ length: size }, (_, at) => (at === 0 ? number : 0x1111 * (at % 14)));
   const message = { words: [command(1, 'R', 1, size), ...data, status(1)], ticks: 1000 * number };

@@ -3,8 +3,8 @@ import { captureOf, ethernet, frameOf, ipv4, ipv6, pcap, pcapng, TRANSFERS, udp 
 import { chunked, failureOf, join, NOON, numbered, range, readAll, u16be, u32 } from './chapter10-bytes.js';
 
 const ALL = range(8);
-// Each is 120 bytes, so at 40 a datagram packet n is in datagrams 3n to 3n + 2, in every format.
-const PACKETS = ALL.map((number) => numbered(number, { size: 32, secondary: 1, flags: 0 }));
+// Each is 120 bytes, so at 60 a datagram packet n is in datagrams 2n and 2n + 1, in every format.
+const PACKETS = ALL.map((number) => numbered(number, { size: 30, secondary: 1, flags: 0 }));
 const without = (...lost) => ALL.filter((number) => !lost.includes(number));
 
 describe('Chapter 10 over UDP', () => {

@@ -177,16 +177,18 @@ describe('commanding', () => {
     });
 
     it('a command that expires while it waits its turn', async () => {
-      const expiresAtMs = Date.now() + 150;
+      const turn = new ReplaySubject();
+      let expiresAtMs = Infinity;
       const card = watchedCard(async (transfer, controller) => {
+        turn.next();
         while (Date.now() <= expiresAtMs) await sleep(5);
         return controller.transfer(transfer);
       });
       await start(card, { busController: ['demand', 'report'] });
-      const [first, second] = [
-        request('report'),
-        failureOf(request('demand', { values: DEMAND, expiresAtMs })),
-      ];
+      const first = request('report');
+      await firstValueFrom(turn);
+      expiresAtMs = Date.now() + 100;
+      const second = failureOf(request('demand', { values: DEMAND, expiresAtMs }));
       expect((await first).outcome).to.equal('ok');
       expect(await second).to.match(/^COMMAND_EXPIRED/);
       expect(card.asked).to.have.length(2);
@@ -303,7 +305,7 @@ describe('commanding', () => {
     it('says why a device does not open, or cannot take a role', async () => {
       const failure = (device, transmit) =>
         failureOf(startAdapter(bus, { icd, directory, device, transmit }));
-      expect(await failure({ use: './absent.js' })).to.include('cannot load the device ./absent.js');
+      expect(await failure({ use: './absent.js' })).to.include('cannot load ./absent.js');
       expect(await failure({ use: './broken.mjs' })).to.equal(
         'DEVICE_FAILED: cannot open the device ./broken.mjs (no board 0)',
       );

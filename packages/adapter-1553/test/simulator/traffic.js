@@ -1,5 +1,5 @@
 import { openSource, parseIcd } from '@longeron/adapter-1553';
-import { Matcher } from '@longeron/adapter-1553/internal';
+import { Matcher } from '../../dist/icd/matcher.js';
 
 export const icdOf = (messages, more = {}) => parseIcd({ version: 1, messages, ...more });
 

@@ -1,11 +1,6 @@
-import {
-  Chapter10Writer,
-  recordSimulation,
-  simulatorSource,
-  UdpWriter,
-} from '@longeron/adapter-1553/internal';
+import { recordSimulation, simulatorSource, UdpWriter } from '@longeron/adapter-1553/internal';
 import { expect } from 'chai';
-import { readFileSync } from 'node:fs';
+import { Chapter10Writer } from '../../dist/chapter10/writer.js';
 import { read } from './traffic.js';
 
 const hex = (bytes) => Buffer.from(bytes).toString('hex');
@@ -87,13 +82,6 @@ describe('the Chapter 10 writer', () => {
     );
     expect(() => new Chapter10Writer({ channels: [] }).write([transaction])).to.throw(
       'channel 1 is not among',
-    );
-  });
-
-  it('gives the bytes of version 1 for the same seed', async () => {
-    const fixture = readFileSync(new URL('../fixtures/v1/simulated.c10', import.meta.url));
-    expect(hex(Buffer.concat(await record('sim:?duration=500ms&seed=3&noResponse=0.1')))).to.equal(
-      hex(fixture),
     );
   });
 });

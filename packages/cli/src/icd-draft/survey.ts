@@ -1,11 +1,11 @@
-import { parseCommandWord, type Command, type Transaction } from '@longeron/adapter-1553';
+import { parseCommandWord, type CommandWord, type Transaction } from '@longeron/adapter-1553';
 import { isModeSubaddress, millisecondsOf } from '@longeron/adapter-1553/internal';
 
 /** More than any ICD has, and few enough to keep the draft small. */
 export const MAX_MESSAGES = 5000;
 
 /** The traffic at one address of one channel. */
-export interface Observed extends Command {
+export interface Observed extends CommandWord {
   readonly channel: number;
   readonly firstTime: string;
   lastTime: string;
@@ -13,7 +13,7 @@ export interface Observed extends Command {
   /** For each data word, its least and greatest value. */
   readonly ranges: { min: number; max: number }[];
   /** The receive command of an RT-to-RT transfer. */
-  readonly receiver: Command | undefined;
+  readonly receiver: CommandWord | undefined;
 }
 
 /** Gathers what an ICD can be drafted from: the sound transactions that carry data. */
