@@ -17,4 +17,5 @@ export {
   parsePattern,
   patternOfFilter,
 } from './topic/pattern.js';
+export { loadTransport } from './transport/load-transport.js';
 export { findPackage, importFrom, type UserModule } from './user-module.js';
