@@ -57,10 +57,12 @@ export async function bridge(options: BridgeOptions): Promise<Subscription> {
   if (direction === 'both') near.link.require('headers', place);
   if (direction === 'both' || near.link.capabilities.headers !== true) far.link.require('headers', place);
 
-  const topics = patterns.map(
+  const given = patterns.map(
     (pattern) =>
       boundTopic(topic(parseFilterOrPattern(pattern), bytes(), { delivery, retain })) as BoundTopic,
   );
+  // Two spellings of one filter would be two members of the group, of which only one passes messages on.
+  const topics = [...new Map(given.map((each) => [each.name, each])).values()];
   const crossings: Crossing[] = [];
   const all = subscription(() => crossings.forEach((crossing) => void crossing.end()));
   try {

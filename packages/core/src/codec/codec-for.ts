@@ -12,7 +12,7 @@ export function codecFor(schema: Schema): Codec<unknown> {
     case 'protobuf':
       return protobuf<unknown>(schema);
     case 'json':
-      return { ...json(), schema };
+      return { ...json(), schema: { encoding: 'json', jsonSchema: objectOrNothing(schema.jsonSchema) } };
     case 'text':
       return text() as Codec<unknown>;
     case 'bytes':
@@ -20,4 +20,8 @@ export function codecFor(schema: Schema): Codec<unknown> {
     default:
       throw new LongeronError('INVALID_SCHEMA', 'a schema has the encoding protobuf, json, text or bytes');
   }
+}
+
+function objectOrNothing<T>(value: T): T | undefined {
+  return typeof value === 'object' && value !== null && !Array.isArray(value) ? value : undefined;
 }

@@ -4,6 +4,7 @@ import type { Codec } from './codec.js';
 import { misfit } from './misfit.js';
 import type { Schema } from './schema.js';
 
+const MAX_DEPTH = 1000;
 const utf8 = new TextDecoder('utf-8', { fatal: true });
 
 /**
@@ -19,8 +20,8 @@ export function json<T = unknown>(validator?: StandardSchemaV1<unknown, T>): Cod
   let schema: Schema | undefined;
   return {
     encode(value) {
-      const source = JSON.stringify(value);
       checkFaithful(value, []);
+      const source = JSON.stringify(value);
       // Listeners validate what comes off the wire, so that is what must pass here.
       if (validator) validate(validator, JSON.parse(source), 'INVALID_VALUE');
       return Buffer.from(source);
@@ -38,8 +39,10 @@ export function json<T = unknown>(validator?: StandardSchemaV1<unknown, T>): Cod
 function checkFaithful(value: unknown, path: (string | number)[]): void {
   if (typeof value === 'string' || typeof value === 'boolean' || value === null || Number.isFinite(value))
     return;
-  const { toJSON } = (value ?? {}) as { toJSON?: unknown };
-  if (typeof toJSON === 'function' && !(value instanceof Date && Number.isNaN(value.getTime()))) return;
+  if (hasOwnForm(value)) return;
+  if (path.length === MAX_DEPTH) {
+    throw new LongeronError('INVALID_VALUE', `the value contains itself, or nests more than ${MAX_DEPTH} deep`);
+  }
   const isArray = Array.isArray(value);
   if (!isArray && Object.prototype.toString.call(value) !== '[object Object]') {
     throw misfit(path.join('.') || 'the value', 'something that JSON can hold', value);
@@ -51,6 +54,12 @@ function checkFaithful(value: unknown, path: (string | number)[]): void {
     checkFaithful(member, path);
     path.pop();
   }
+}
+
+/** A `toJSON` says how a value is to be written. But a Buffer's gives no Buffer back, and a bad Date's gives null. */
+function hasOwnForm(value: unknown): boolean {
+  if (value instanceof Date) return !Number.isNaN(value.getTime());
+  return typeof (value as { toJSON?: unknown } | undefined)?.toJSON === 'function' && !(value instanceof Uint8Array);
 }
 
 function validate<T>(validator: StandardSchemaV1<unknown, T>, value: unknown, code: ErrorCode): T {

@@ -6,6 +6,8 @@ import type { Entry, Role } from './protocol.js';
 
 const ROLES: unknown[] = ['publishes', 'listens', 'serves', 'requests'] satisfies Role[];
 const MAX_NAME_LENGTH = 2048;
+/** Tools walk schemas by recursion. */
+const MAX_DEPTH = 100;
 
 /** An entry from the network, known to be sound. */
 export interface CheckedEntry {
@@ -20,7 +22,7 @@ export function readEntry(given: unknown): CheckedEntry | undefined {
   const { role, pattern, filter, options, schema, replySchema } = (given ?? {}) as Partial<Entry>;
   const isName = (name: unknown): name is string =>
     typeof name === 'string' && name.length <= MAX_NAME_LENGTH;
-  if (!ROLES.includes(role) || !isName(pattern) || !isName(filter)) return undefined;
+  if (!ROLES.includes(role) || !isName(pattern) || !isName(filter) || !nestsWithin(given, MAX_DEPTH)) return undefined;
   const size = attempt(() => parsePattern(pattern) && JSON.stringify(given).length);
   if (size === undefined) return undefined;
 
@@ -40,6 +42,11 @@ export function readEntry(given: unknown): CheckedEntry | undefined {
     replySchema: codecOf(replySchema)?.schema,
   };
   return { entry, codec, size };
+}
+
+function nestsWithin(value: unknown, depth: number): boolean {
+  if (typeof value !== 'object' || value === null) return true;
+  return depth > 0 && Object.values(value).every((member) => nestsWithin(member, depth - 1));
 }
 
 function attempt<T>(work: () => T): T | undefined {

@@ -19,7 +19,6 @@ export class Queue {
   #bytes = 0;
   #members: Member[] = [];
   #turn = 0;
-  #isDue = false;
   #room: Deferred | undefined;
 
   constructor(
@@ -44,7 +43,7 @@ export class Queue {
     if (!mustKeep && this.#isFull) return;
     this.#frames.push(frame);
     this.#bytes += frame.payload.length;
-    this.#dealLater();
+    this.#dealLater(1);
   }
 
   /** Resolves when the backlog is within its bounds. */
@@ -54,7 +53,7 @@ export class Queue {
 
   join(member: Member): void {
     this.#members.push(member);
-    this.#dealLater();
+    this.#dealLater(member.window);
   }
 
   leave(member: Member): void {
@@ -63,32 +62,29 @@ export class Queue {
       this.#frames.unshift(frame);
       this.#bytes += frame.payload.length;
     }
+    this.#dealLater(member.unacknowledged.size);
     member.unacknowledged.clear();
-    this.#dealLater();
   }
 
   close(): void {
     this.#room?.resolve();
   }
 
-  #dealLater(): void {
-    if (this.#isDue) return;
-    this.#isDue = true;
-    this.later(() => this.#deal());
+  /** One task for each frame, so that frames arrive in the order of publishing across all queues, as on a socket. */
+  #dealLater(count: number): void {
+    for (let left = Math.min(count, this.#frames.length); left > 0; left--) this.later(this.#dealOne);
   }
 
-  #deal(): void {
-    this.#isDue = false;
-    // What the handlers publish meanwhile waits for the next turn.
-    for (let left = this.#frames.length, member; left > 0 && (member = this.#nextMember()); left--) {
-      const frame = this.#frames.shift()!;
-      this.#bytes -= frame.payload.length;
-      member.deliver(this.needsAcknowledgement ? this.#lend(frame, member) : frame);
-    }
+  readonly #dealOne = (): void => {
+    const member = this.#frames.isEmpty() ? undefined : this.#nextMember();
+    if (!member) return;
+    const frame = this.#frames.shift()!;
+    this.#bytes -= frame.payload.length;
+    member.deliver(this.needsAcknowledgement ? this.#lend(frame, member) : frame);
     if (this.#isFull) return;
     this.#room?.resolve();
     this.#room = undefined;
-  }
+  };
 
   #nextMember(): Member | undefined {
     for (let tries = this.#members.length; tries > 0; tries--) {
@@ -101,6 +97,6 @@ export class Queue {
 
   #lend(frame: ReceivedFrame, { unacknowledged }: Member): ReceivedFrame {
     unacknowledged.add(frame);
-    return { ...frame, ack: () => void (unacknowledged.delete(frame) && this.#dealLater()) };
+    return { ...frame, ack: () => void (unacknowledged.delete(frame) && this.#dealLater(1)) };
   }
 }

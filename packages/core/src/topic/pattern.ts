@@ -100,6 +100,7 @@ export function bindParams(
   bound: Params,
   given: Params,
 ): Params {
+  if (typeof given !== 'object' || given === null) throw invalid(pattern, 'takes its values as an object');
   for (const [name, value] of Object.entries(given)) {
     if (!segments.some((segment) => typeof segment !== 'string' && segment.name === name)) {
       throw invalid(pattern, `has no parameter {${name}}`);

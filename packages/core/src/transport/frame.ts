@@ -52,6 +52,8 @@ export interface SubscribeOptions {
     readonly session: string;
     /** The most frames to deliver unacknowledged. The broker holds the rest. */
     readonly window: number;
+    /** How many frames the listener works on at once. A group's member should fetch few more than it can start. */
+    readonly concurrency: number;
     /** A filter for the whole topic definition, as publishers give it. */
     readonly filter: string;
   };

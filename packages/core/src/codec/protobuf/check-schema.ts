@@ -85,10 +85,11 @@ function checkField({ messages, enums = {} }: ProtobufSchema, message: string, f
 
 function isDefault({ type, default: value }: FieldSchema): boolean {
   if (value === undefined) return true;
-  return (
-    ['string', 'number', 'boolean'].includes(typeof value) &&
-    (!SCALARS.get(type)?.long || INTEGER.test(String(value)))
-  );
+  if (type === 'bool') return typeof value === 'boolean';
+  if (type === 'string' || type === 'bytes') return typeof value === 'string';
+  if (typeof value !== 'string' && typeof value !== 'number') return false;
+  if (type !== 'float' && type !== 'double') return INTEGER.test(String(value));
+  return typeof value === 'number' || /^(-?Infinity|NaN)$/.test(value);
 }
 
 function areLabels(labels: unknown): boolean {

@@ -4,6 +4,9 @@ import type { FieldSchema, ProtobufSchema } from '../schema.js';
 import { MAX_DEPTH, Program, tagOf } from './program.js';
 import { SCALARS, toBigInt, type Scalar } from './scalars.js';
 
+/** Two bytes can stand for a message of thousands of zeros, so a payload's length does not bound its value's size. */
+const MAX_DECODED_FIELDS = 5_000_000;
+
 function refuse(message: string): never {
   throw new LongeronError('INVALID_PAYLOAD', message);
 }
@@ -35,10 +38,14 @@ const runtime = { refuse, enter, skip, define, toBigInt, empty: () => new minima
 /** Prepares a function that reads a payload into plain objects. */
 export function compileDecoder(schema: ProtobufSchema): (payload: Uint8Array) => unknown {
   const program = new Program(schema);
-  const read = program.compile<(reader: minimal.Reader, depth: number) => unknown>(runtime, (type, fields) =>
+  const decoded = { fields: 0 };
+  const read = program.compile<(reader: minimal.Reader, depth: number) => unknown>({ ...runtime, decoded }, (type, fields) =>
     messageCode(program, type, fields),
   );
-  return (payload) => read(new minimal.Reader(payload), 0);
+  return (payload) => {
+    decoded.fields = 0;
+    return read(new minimal.Reader(payload), 0);
+  };
 }
 
 function messageCode(program: Program, type: string, fields: readonly FieldSchema[]): string {
@@ -56,7 +63,10 @@ function messageCode(program: Program, type: string, fields: readonly FieldSchem
       return `if (f${index} === undefined) refuse(${place(field)} + ' is required');`;
     return field.oneof === undefined ? '' : `if (${chosen(field)} !== ${index}) f${index} = undefined;`;
   });
+  // A default's text counts too, since each message gets its own copy of default bytes.
+  const weight = fields.reduce((sum, field) => sum + 1 + (String(field.default ?? '').length >> 3), 0);
   return `(r, depth) {
+    if ((decoded.fields += ${weight}) > ${MAX_DECODED_FIELDS}) refuse('the value would have more than ${MAX_DECODED_FIELDS} fields');
     if (depth > ${MAX_DEPTH}) refuse('the payload nests more than ${MAX_DEPTH} deep');
     ${fields.map((field, index) => `let f${index} = ${initialCode(program, field)};`).join(' ')}
     ${oneofs.map((_, index) => `let chosen${index} = -1;`).join(' ')}

@@ -24,17 +24,26 @@ export function classCodec<T>(type: ProtobufClass<T>): Codec<T> {
 }
 
 function compare(given: unknown, read: unknown, path: string): void {
-  if (given === undefined || given === null || isSame(given, read)) return;
-  const hasMembers = (value: unknown): value is Record<string, unknown> =>
-    typeof value === 'object' && value !== null && !isLong(value) && !(value instanceof Uint8Array);
-  if (!hasMembers(given) || !hasMembers(read) || Symbol.toStringTag in given || given instanceof Date) {
+  if (isSame(given, read)) return;
+  const kind = kindOf(given);
+  if (kind === undefined || kind !== kindOf(read)) {
     const problem = read === undefined ? 'is not a field of the type' : 'does not fit its field';
     throw new LongeronError('INVALID_VALUE', `${path} ${problem}`);
   }
-  for (const key of Object.keys(given)) compare(given[key], read[key], `${path}.${key}`);
+  for (const [key, member] of Object.entries(given as object)) {
+    const isUnset = kind === 'message' && (member === undefined || member === null);
+    if (!isUnset) compare(member, (read as Record<string, unknown>)[key], `${path}.${key}`);
+  }
+}
+
+function kindOf(value: unknown): 'list' | 'message' | undefined {
+  if (Array.isArray(value)) return 'list';
+  return Object.prototype.toString.call(value) === '[object Object]' && !isLong(value) ? 'message' : undefined;
 }
 
 function isSame(given: unknown, read: unknown): boolean {
+  // Some writers let a lone surrogate through, which no other language would read.
+  if (typeof given === 'string') return given === read && given.isWellFormed();
   if (given === read || Object.is(given, read)) return true;
   if (given instanceof Date && read instanceof Date) return given.getTime() === read.getTime();
   if (given instanceof Uint8Array) {
