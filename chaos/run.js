@@ -40,7 +40,8 @@ try {
 const rows = {};
 const problems = [];
 for (const name of settings.only) {
-  const log = (text) => console.error(`${name}: ${text}`);
+  const start = performance.now();
+  const log = (text) => console.error(`${name}, ${((performance.now() - start) / 1000).toFixed(1)} s: ${text}`);
   const result = await runTrial(TARGETS[name], settings, log);
   for (const [listener, counts] of Object.entries(result.counts)) rows[`${name}, ${listener}`] = counts;
   problems.push(...result.problems.map((problem) => `${name}: ${problem}`));

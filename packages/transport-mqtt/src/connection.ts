@@ -16,7 +16,7 @@ import { subscribeAlone } from './subscribing/own-session.js';
 import { isMosquitto, lacksSharing } from './subscribing/probes.js';
 import { Router } from './subscribing/router.js';
 import { Routes } from './subscribing/routes.js';
-import type { SessionContext, Taker } from './subscribing/session.js';
+import type { SessionContext } from './subscribing/session.js';
 import { Window } from './subscribing/window.js';
 import { filterToBroker, topicToBroker } from './topics.js';
 
@@ -132,6 +132,7 @@ export class MqttConnection implements Connection {
     const context: SessionContext = {
       links: this.#links,
       filter,
+      window,
       isMosquitto: await (this.#isMosquitto ??= isMosquitto(this.#links)),
       expected: this.#memory.expectedSessions,
       report,
@@ -139,23 +140,23 @@ export class MqttConnection implements Connection {
     };
     const end =
       group === undefined
-        ? await subscribeAlone(context, options, window.take)
-        : await this.#joinGroup(context, options, window.take);
+        ? await subscribeAlone(context, options)
+        : await this.#joinGroup(context, options);
     return () => {
       window.shut();
       return end();
     };
   }
 
-  async #joinGroup(context: SessionContext, options: SubscribeOptions, take: Taker): Promise<End> {
-    const { session, window } = options.atLeastOnce!;
+  async #joinGroup(context: SessionContext, options: SubscribeOptions): Promise<End> {
+    const { session } = options.atLeastOnce!;
     const filters = {
       plain: topicToBroker(options.filter),
       shared: filterToBroker(options),
       sentinel: filterToBroker({ group: session, filter: '_longeron/groups' }),
     };
     const member = new Member(
-      { context, session, filters, window, hasIdentifiers: this.#hasIdentifiers, take },
+      { context, session, filters, hasIdentifiers: this.#hasIdentifiers },
       { transport: this.#memory.id, connection: this.#id, member: randomName() },
     );
     const canKeepRoster =

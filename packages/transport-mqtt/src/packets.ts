@@ -33,13 +33,13 @@ export function toPacket(frame: Frame, version: Version, maxBytes: number): Outg
 function propertiesOf({ headers, atLeastOnce, replyTo, correlation }: Frame): Properties | undefined {
   if (!headers && !atLeastOnce && replyTo === undefined && !correlation) return undefined;
   const properties: Properties = {};
-  const pairs = headers ? Object.entries(headers) : [];
-  if (atLeastOnce) pairs.push([ID_PROPERTY, atLeastOnce.id]);
+  const pairs = headers && Object.entries(headers);
   // The client cannot write an empty set of user properties.
-  if (pairs.length > 0) {
+  if (pairs?.length) {
     for (const pair of pairs) pair[1] = headerValue.escape(pair[1]);
     properties.userProperties = Object.fromEntries(pairs);
   }
+  if (atLeastOnce) (properties.userProperties ??= {})[ID_PROPERTY] = headerValue.escape(atLeastOnce.id);
   if (replyTo !== undefined) properties.responseTopic = topicToBroker(replyTo);
   if (correlation) properties.correlationData = Buffer.from(correlation);
   return properties;

@@ -1,5 +1,5 @@
 import type { LongeronError } from '@longeron/core';
-import { Session, type SessionContext, type Taker } from '../subscribing/session.js';
+import { Session, type SessionContext } from '../subscribing/session.js';
 import { FirstSlot, type GroupFilters } from './first-slot.js';
 import type { Roster, SlotState } from './roster.js';
 
@@ -8,9 +8,7 @@ export interface Group {
   readonly context: SessionContext;
   readonly session: string;
   readonly filters: GroupFilters;
-  readonly window: number;
   readonly hasIdentifiers: boolean;
-  readonly take: Taker;
 }
 
 /** How long the broker keeps a group's messages while all its members are away. */
@@ -34,7 +32,7 @@ export class Slot {
     const will = roster && farewell(roster, number);
     const session = await Session.open(group.context, {
       clientId: group.context.links.clientId(`${group.session}-${number}`),
-      session: { expirySeconds: EXPIRY_SECONDS, receiveMaximum: group.window },
+      expirySeconds: EXPIRY_SECONDS,
       will: will && { ...will, payload: Buffer.from(will.payload) },
     });
     return new Slot(group, roster, number, session);
@@ -46,11 +44,11 @@ export class Slot {
     this.#roster = roster;
     this.#session = session;
     const keepsSpare = group.hasIdentifiers && group.context.isMosquitto !== false;
-    if (number === 0) this.#first = new FirstSlot(session, group.filters, keepsSpare, group.take);
+    if (number === 0) this.#first = new FirstSlot(session, group.filters, keepsSpare, group.context.window.take);
   }
 
   listen(onLost: (error: LongeronError) => void): void {
-    this.#session.listen(this.#first?.take ?? this.#group.take, onLost);
+    this.#session.listen(this.#first?.take ?? this.#group.context.window.take, onLost);
   }
 
   /** Has the broker send this slot its share. */

@@ -94,6 +94,6 @@ function unreachable({ name, protocol, connectTimeoutMs }: Settings, cause: Erro
   );
 }
 
-/** The client marks its own deadlines by their text alone. */
+/** The client marks its own deadline by its text alone. */
 export const isTimeout = (cause: unknown): boolean =>
-  cause instanceof Error && /^(connack|keepalive) timeout$/i.test(cause.message);
+  cause instanceof Error && cause.message === 'connack timeout';

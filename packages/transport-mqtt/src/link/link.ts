@@ -2,33 +2,20 @@ import type { LongeronError } from '@longeron/core';
 import {
   connect,
   ErrorWithReasonCode,
-  type IClientOptions,
   type IClientPublishOptions,
   type IConnackPacket,
   type IPublishPacket,
   type MqttClient,
 } from 'mqtt';
+import { writeToStream } from 'mqtt-packet';
 import { Socket } from 'node:net';
 import type { Writable } from 'node:stream';
-import type { Settings } from '../settings.js';
+import { Calls } from './calls.js';
+import { clientOptions, type Endpoint, type LinkOptions } from './client-options.js';
 import { coalesceWrites } from './coalesce-writes.js';
 import { connectFailure, connectionLost, reasonText, refusal } from './failures.js';
-import { MAX_PACKET_ID, Reason, reasonOf, type Version } from './protocol.js';
-import type { TlsFiles } from './tls-files.js';
-
-/** Where and how all the links of one connection connect. */
-export interface Endpoint {
-  readonly settings: Settings;
-  readonly tls: TlsFiles;
-  readonly version: Version;
-}
-
-export interface LinkOptions {
-  readonly clientId: string;
-  /** Present when the broker is to keep the client's subscriptions and messages while it is away. */
-  readonly session?: { readonly expirySeconds: number; readonly receiveMaximum: number };
-  readonly will?: IClientOptions['will'];
-}
+import { Reason, reasonOf } from './protocol.js';
+import { Valve } from './valve.js';
 
 /** A PUBLISH packet, on its way out. */
 export interface Outgoing {
@@ -48,11 +35,10 @@ export interface LinkSubscription {
 
 const UNUSED_FILTER = '_longeron/flush';
 const GOODBYE_MS = 500;
+const SIGN_OF_LIFE_MS = 1000;
 const DISCONNECT = Buffer.from([0xe0, 0]);
 /** With the property Session Expiry Interval (0x11) at zero. */
 const DISCONNECT_AND_FORGET = Buffer.from([0xe0, 7, 0, 5, 0x11, 0, 0, 0, 0]);
-/** Given this, the client sends no PUBACK and reads on. Were it kept waiting, it would read nothing more. */
-const ACKNOWLEDGED_LATER = new Error('acknowledged later');
 
 /** One life of one MQTT client: it never reconnects, queues or acknowledges by itself. */
 export class Link {
@@ -63,7 +49,8 @@ export class Link {
   readonly #endpoint: Endpoint;
   readonly #client: MqttClient;
   readonly #sendNow: () => void;
-  readonly #pending = new Set<(error: LongeronError) => void>();
+  readonly #calls = new Calls();
+  readonly #valve = new Valve();
   #connack: IConnackPacket | undefined;
   #failure: LongeronError | undefined;
   #closing: Promise<void> | undefined;
@@ -81,7 +68,12 @@ export class Link {
 
     client.handleMessage = (packet, readOn) => {
       if (!this.#failure) this.#onPublish(packet);
-      readOn(ACKNOWLEDGED_LATER);
+      this.#valve.passed(readOn);
+    };
+    // The answer to a ping may wait behind a long backlog. It is core that finds dead links.
+    client.onKeepaliveTimeout = () => {
+      client.sendPing();
+      client.reschedulePing(true);
     };
     // The client passes on only those of the stream's errors that have a code.
     stream.on('error', (error) => this.#fail(error));
@@ -90,8 +82,8 @@ export class Link {
     client.on('disconnect', ({ reasonCode = 0 }) => {
       this.#fail(new ErrorWithReasonCode(`the broker ended it: ${reasonText(reasonCode)}`, reasonCode));
     });
-    this.ended = new Promise((resolve) => this.#pending.add(() => resolve()));
-    this.opened = this.#call((resolve) => {
+    this.ended = this.#calls.make<void>(() => {}).catch(() => {});
+    this.opened = this.#calls.make((resolve) => {
       client.once('connect', (connack) => {
         this.#connack = connack;
         resolve();
@@ -120,13 +112,19 @@ export class Link {
   /** At QoS 1, `onAnswer` gets the reason code of a refusal, or nothing. It is not called if the link breaks. */
   publish(packet: Outgoing, onAnswer?: (reason: number | undefined) => void): void {
     if (this.#failure) return;
-    const callback =
-      onAnswer &&
-      ((error?: Error): void => {
-        if (!error || reasonOf(error) !== undefined) onAnswer(reasonOf(error));
-      });
-    const { topic, payload, qos, retain, properties } = packet;
-    this.#client.publish(topic, payload as Buffer, { qos, retain, properties }, callback);
+    const client = this.#client;
+    const { topic, qos, retain, properties } = packet;
+    const payload = packet.payload as Buffer;
+    if (qos === 0) {
+      // The client has nothing to remember about it, and takes longer over its options than over the packet.
+      const publish = { cmd: 'publish', topic, payload, qos, retain, dup: false, properties } as const;
+      return void writeToStream(publish, client.stream as Writable, client.options);
+    }
+    client.publish(topic, payload, { qos, retain, properties }, (error) => {
+      // An error with no reason code on a live link is the client's own refusal.
+      if (!error || reasonOf(error) !== undefined) onAnswer?.(reasonOf(error));
+      else if (client.connected && !client.stream.destroyed) onAnswer?.(Reason.unspecified);
+    });
   }
 
   acknowledge(packetId: number): void {
@@ -136,7 +134,7 @@ export class Link {
   /** Resolves to the QoS that the broker grants. */
   subscribe(filter: string, { qos, retained, identifier }: LinkSubscription): Promise<number> {
     const properties = identifier === undefined ? undefined : { subscriptionIdentifier: identifier };
-    return this.#call((resolve, reject) => {
+    const answer = this.#calls.make<number>((resolve, reject) => {
       this.#client.subscribe(
         filter,
         { qos, rh: retained ? 0 : 2, properties },
@@ -150,17 +148,12 @@ export class Link {
         },
       );
     });
+    return this.#valve.openFor(answer);
   }
 
   /** Resolves to the broker's reason code, whatever it is. `onAnswer` runs before any later packet is handled. */
   unsubscribe(filter: string, onAnswer?: () => void): Promise<number> {
-    return this.#call((resolve) => {
-      this.#client.unsubscribe(filter, (_error, unsuback) => {
-        if (unsuback?.cmd !== 'unsuback') return;
-        onAnswer?.();
-        resolve(unsuback.granted?.[0] ?? 0);
-      });
-    });
+    return this.#valve.openFor(this.#unsubscribe(filter, onAnswer));
   }
 
   /** A broker may answer a ping ahead of earlier packets, but takes this one in its turn. */
@@ -168,9 +161,36 @@ export class Link {
     await this.unsubscribe(UNUSED_FILTER, onAnswer);
   }
 
+  /** Reads nothing more until then, except on the way to the answer to a call. */
+  pauseUntil(room: Promise<void>): void {
+    if (!this.#failure) this.#valve.shutUntil(room);
+  }
+
+  /** A round trip, unless it queues behind a backlog: then messages that are read or waiting are proof enough. */
+  showLife(): Promise<void> {
+    const valve = this.#valve;
+    if (valve.isShut) return Promise.resolve();
+    const { count } = valve;
+    let timer: NodeJS.Timeout;
+    return new Promise<void>((resolve, reject) => {
+      timer = setInterval(() => valve.count > count && resolve(), SIGN_OF_LIFE_MS).unref();
+      this.#unsubscribe(UNUSED_FILTER).then(() => resolve(), reject);
+    }).finally(() => clearInterval(timer));
+  }
+
   /** Says goodbye, so that no Will is sent. With `forget`, an MQTT 5 broker drops the session too. */
   close({ forget = false } = {}): Promise<void> {
     return (this.#closing ??= this.#sayGoodbye(forget ? DISCONNECT_AND_FORGET : DISCONNECT));
+  }
+
+  #unsubscribe(filter: string, onAnswer?: () => void): Promise<number> {
+    return this.#calls.make((resolve) => {
+      this.#client.unsubscribe(filter, (_error, unsuback) => {
+        if (unsuback?.cmd !== 'unsuback') return;
+        onAnswer?.();
+        resolve(unsuback.granted?.[0] ?? 0);
+      });
+    });
   }
 
   async #sayGoodbye(packet: Buffer): Promise<void> {
@@ -202,56 +222,7 @@ export class Link {
 
   #settle(failure: LongeronError): void {
     this.#failure = failure;
-    for (const reject of this.#pending) reject(failure);
-    this.#pending.clear();
+    this.#calls.fail(failure);
+    this.#valve.open();
   }
-
-  /** When a link breaks, the client fails some callbacks before it says why, and others never. So we do it. */
-  #call<T>(start: (resolve: (value: T) => void, reject: (error: LongeronError) => void) => void): Promise<T> {
-    if (this.#failure) return Promise.reject(this.#failure);
-    return new Promise((resolve, reject) => {
-      const settleBy =
-        <V>(settle: (value: V) => void) =>
-        (value: V): void => {
-          this.#pending.delete(reject);
-          settle(value);
-        };
-      this.#pending.add(reject);
-      start(settleBy(resolve), settleBy(reject));
-    });
-  }
-}
-
-function clientOptions(
-  { settings, tls, version }: Endpoint,
-  { clientId, session, will }: LinkOptions,
-): IClientOptions {
-  const { protocol, host, port, path } = settings;
-  const properties = {
-    // Mosquitto counts even QoS 0 messages against this, and drops retained values past it.
-    receiveMaximum: Math.min(session?.receiveMaximum ?? MAX_PACKET_ID, MAX_PACKET_ID),
-    sessionExpiryInterval: session?.expirySeconds,
-  };
-  return {
-    protocol,
-    // The client writes a websocket's host into a URL as it is.
-    host: protocol.startsWith('ws') && host.includes(':') ? `[${host}]` : host,
-    port,
-    path,
-    ...tls,
-    username: settings.user,
-    password: settings.password,
-    protocolVersion: version === '5' ? 5 : 4,
-    properties: version === '5' ? properties : undefined,
-    clientId,
-    clean: !session,
-    will,
-    keepalive: settings.keepAliveSeconds,
-    connectTimeout: settings.connectTimeoutMs,
-    reconnectPeriod: 0,
-    resubscribe: false,
-    queueQoSZero: false,
-    // Its debug log would print the password.
-    log: () => {},
-  };
 }

@@ -1,6 +1,7 @@
 import { LongeronError } from '@longeron/core';
 import { randomBytes } from 'node:crypto';
-import { Link, type Endpoint, type LinkOptions } from './link.js';
+import type { Endpoint, LinkOptions } from './client-options.js';
+import { Link } from './link.js';
 
 const ATTEMPTS = 3;
 
@@ -58,9 +59,9 @@ export class Links {
     return link;
   }
 
-  /** A round trip on each link that carries subscriptions. One that ends meanwhile has told its own listener. */
+  /** Hears from each link that carries subscriptions. One that ends meanwhile has told its own listener. */
   async flushOthers(): Promise<void> {
-    await Promise.allSettled([...this.#watched].map((link) => link.roundTrip()));
+    await Promise.allSettled([...this.#watched].map((link) => link.showLife()));
   }
 
   async close(): Promise<void> {

@@ -1,11 +1,11 @@
 import { LongeronError } from '@longeron/core';
 import type { Frame } from '@longeron/core/transport';
-import { isTimeout, refusal } from '../link/failures.js';
+import Denque from 'denque';
+import { refusal } from '../link/failures.js';
 import type { Link, Outgoing } from '../link/link.js';
 import type { Links } from '../link/links.js';
 import { reasonOf } from '../link/protocol.js';
 import { toPacket } from '../packets.js';
-import { Queue } from '../queue.js';
 import type { Suspects } from './suspects.js';
 
 /** An at-least-once frame, until the broker has answered it. */
@@ -31,7 +31,7 @@ export class Outbox {
   readonly #maxInFlight: number;
   readonly #suspects: Suspects;
   /** A function is a step that needs no room, and waits only to keep its place in the order. */
-  readonly #waiting = new Queue<Pending | (() => void)>();
+  readonly #waiting = new Denque<Pending | (() => void)>();
   readonly #inFlight = new Set<Pending>();
   #isolated: Pending | undefined;
 
@@ -46,7 +46,7 @@ export class Outbox {
   publish(frame: Frame): Promise<void> | undefined {
     const packet = toPacket(frame, this.#links.endpoint.version, this.#maxBytes);
     if (frame.atLeastOnce) return this.#publishAtLeastOnce(frame.atLeastOnce.id, frame.topic, packet);
-    if (this.#waiting.first || this.#isolated) this.#waiting.push(() => this.#link.publish(packet));
+    if (!this.#waiting.isEmpty() || this.#isolated) this.#waiting.push(() => this.#link.publish(packet));
     else this.#link.publish(packet);
     return undefined;
   }
@@ -63,7 +63,6 @@ export class Outbox {
   lost(error: LongeronError): void {
     const waiting = this.#isolated ? [this.#isolated.id] : [];
     for (let next; (next = this.#waiting.shift());) if (typeof next !== 'function') waiting.push(next.id);
-    if (isTimeout(error.cause)) return;
     const unacknowledged = [...this.#inFlight].map(({ id }) => id);
     this.#suspects.blame(unacknowledged, waiting, reasonOf(error));
   }
@@ -86,7 +85,7 @@ export class Outbox {
   }
 
   #sendWaiting(): void {
-    for (let next; !this.#isolated && (next = this.#waiting.first); this.#waiting.shift()) {
+    for (let next; !this.#isolated && (next = this.#waiting.peekFront()); this.#waiting.shift()) {
       if (typeof next === 'function') next();
       else if (this.#inFlight.size >= this.#maxInFlight) return;
       else if (this.#suspects.mustGoAlone(next.id)) this.#sendAlone(next);

@@ -1,22 +1,18 @@
 import type { SubscribeOptions } from '@longeron/core/transport';
 import { topicToBroker } from '../topics.js';
-import { Session, type SessionContext, type Taker } from './session.js';
+import { Session, type SessionContext } from './session.js';
 
 /** An at-least-once subscription with no group. Resolves to the function that ends it and its session. */
 export async function subscribeAlone(
   context: SessionContext,
   { filter, retained, atLeastOnce }: SubscribeOptions,
-  take: Taker,
 ): Promise<() => Promise<void>> {
   const { links, expected } = context;
   const brokerFilter = topicToBroker(filter);
   const clientId = links.clientId(atLeastOnce!.session);
   const session = await Session.open(context, {
     clientId,
-    session: {
-      expirySeconds: Math.ceil(links.endpoint.settings.sessionExpiryMs / 1000),
-      receiveMaximum: atLeastOnce!.window,
-    },
+    expirySeconds: Math.ceil(links.endpoint.settings.sessionExpiryMs / 1000),
   });
 
   async function end(): Promise<void> {
@@ -27,7 +23,7 @@ export async function subscribeAlone(
   }
 
   let isLost = false;
-  session.listen(take, (error) => {
+  session.listen(context.window.take, (error) => {
     isLost = true;
     context.lost(error);
   });

@@ -5,6 +5,9 @@ import { randomName, type Links } from '../link/links.js';
 /** Mosquitto names a nameless client by a prefix of the operator's choice, and an upper-case UUID. */
 const MOSQUITTO_CLIENT_ID = /[0-9A-F]{8}(-[0-9A-F]{4}){3}-[0-9A-F]{12}$/;
 
+/** Topics on which a link sends messages to itself. */
+export const PROBE_PREFIX = '_longeron/probe/';
+
 /** How long after a round trip a broker may still be routing what was published before it. */
 export const ROUTING_MS = 500;
 
@@ -21,7 +24,7 @@ export async function isMosquitto(links: Links): Promise<boolean | undefined> {
 export async function lacksSharing(links: Links): Promise<boolean> {
   if (links.endpoint.version === '5') return false;
   const name = randomName();
-  const [shared, plain] = [`_longeron/probe/${name}/shared`, `_longeron/probe/${name}/plain`];
+  const [shared, plain] = [`${PROBE_PREFIX}${name}/shared`, `${PROBE_PREFIX}${name}/plain`];
   const verdict = await errand(links, links.clientId(), async (link) => {
     const heard = new Set<string>();
     link.listen(

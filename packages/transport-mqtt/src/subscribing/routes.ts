@@ -2,7 +2,7 @@ import { FilterTree, type ReceivedFrame, type SubscribeOptions } from '@longeron
 import type { LongeronError } from '@longeron/core';
 import type { IPublishPacket } from 'mqtt';
 import type { Link } from '../link/link.js';
-import { identifiersOf, toFrame } from '../packets.js';
+import { toFrame } from '../packets.js';
 import { filterToBroker, overlap } from '../topics.js';
 
 interface Subscriber {
@@ -118,16 +118,16 @@ export class Routes {
     if (packet.qos > 0) this.link.acknowledge(packet.messageId!);
     const frame = toFrame(packet);
     if (!this.#hasIdentifiers) for (const route of this.#byTopic.match(frame.topic)) dispatch(route, frame);
-    for (const identifier of identifiersOf(packet)) {
-      const route = this.#byIdentifier.get(identifier);
-      if (route) dispatch(route, frame);
-    }
+    const identifiers = packet.properties?.subscriptionIdentifier as number | number[] | undefined;
+    if (typeof identifiers === 'number') dispatch(this.#byIdentifier.get(identifiers), frame);
+    else if (identifiers) for (const each of identifiers) dispatch(this.#byIdentifier.get(each), frame);
   }
 }
 
 const hasWildcard = (levels: readonly string[]): boolean => levels.includes('+') || levels.includes('#');
 
-function dispatch(route: Route, frame: ReceivedFrame): void {
+function dispatch(route: Route | undefined, frame: ReceivedFrame): void {
+  if (!route) return;
   const { subscribers } = route;
   if (route.isShared) {
     if (!frame.retained) subscribers[route.turn++ % subscribers.length]?.deliver(frame);

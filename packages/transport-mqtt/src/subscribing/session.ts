@@ -1,14 +1,19 @@
 import { LongeronError } from '@longeron/core';
 import type { IPublishPacket } from 'mqtt';
-import type { Link, LinkOptions, LinkSubscription } from '../link/link.js';
+import type { LinkOptions } from '../link/client-options.js';
+import type { Link, LinkSubscription } from '../link/link.js';
 import type { Links } from '../link/links.js';
 import { MAX_PACKET_ID } from '../link/protocol.js';
-import { Queue } from '../queue.js';
+import { DropWatch } from './drop-watch.js';
+import { PROBE_PREFIX } from './probes.js';
+import { Receipts } from './receipts.js';
+import type { Window } from './window.js';
 
 /** What the sessions of one at-least-once subscription have in common. */
 export interface SessionContext {
   readonly links: Links;
   readonly filter: string;
+  readonly window: Window;
   readonly isMosquitto: boolean | undefined;
   /** The client ids whose sessions the broker should still have. It outlives the connection. */
   readonly expected: Set<string>;
@@ -16,36 +21,48 @@ export interface SessionContext {
   readonly lost: (error: LongeronError) => void;
 }
 
+export interface SessionOptions extends Pick<LinkOptions, 'clientId' | 'will'> {
+  readonly expirySeconds: number;
+}
+
 /** Takes a packet, and must call `acknowledge` once when it is done with. */
 export type Taker = (packet: IPublishPacket, acknowledge: () => void) => void;
-
-const REPORT_EVERY_MS = 1000;
 
 /** A link with a persistent session, whose messages the broker keeps until they are acknowledged. */
 export class Session {
   readonly link: Link;
   readonly #clientId: string;
   readonly #context: SessionContext;
-  readonly #receipts = new Queue<{ readonly packetId: number; isDone: boolean }>();
-  #received = 0;
-  #acknowledged = 0;
-  #lastPacketId: number | undefined;
-  #dropped = 0;
-  #reportTimer: NodeJS.Timeout | undefined;
+  readonly #receipts: Receipts;
+  readonly #drops: DropWatch | undefined;
 
-  static async open(context: SessionContext, options: LinkOptions): Promise<Session> {
-    return new Session(context, options.clientId, await context.links.open(options));
+  static async open(context: SessionContext, { clientId, expirySeconds, will }: SessionOptions): Promise<Session> {
+    // Mosquitto never slows a publisher: it drops what is past Receive Maximum and its queue, by default 1,000.
+    // So it gets all the room there is, and a slow listener holds it back by not reading.
+    const receiveMaximum = context.isMosquitto === false ? context.window.size : MAX_PACKET_ID;
+    const link = await context.links.open({ clientId, session: { expirySeconds, receiveMaximum }, will });
+    return new Session(context, clientId, link);
   }
 
   private constructor(context: SessionContext, clientId: string, link: Link) {
     this.#context = context;
     this.#clientId = clientId;
     this.link = link;
-    void link.ended.then(() => this.#reportDrops());
+    this.#drops = context.isMosquitto ? new DropWatch(link, context) : undefined;
+    this.#receipts = new Receipts(context.isMosquitto === true, (packetId) => {
+      link.acknowledge(packetId);
+      if (this.#receipts.open === 0) this.#drops?.idle();
+    });
   }
 
   listen(take: Taker, onLost: (error: LongeronError) => void): void {
-    this.link.listen((packet) => take(packet, this.#receiptFor(packet)), onLost);
+    this.link.listen((packet) => {
+      const acknowledge = this.#receiptFor(packet);
+      if (packet.topic.startsWith(PROBE_PREFIX)) return acknowledge();
+      take(packet, acknowledge);
+      const { room } = this.#context.window;
+      if (room) this.link.pauseUntil(room);
+    }, onLost);
   }
 
   async subscribe(brokerFilter: string, options: Omit<LinkSubscription, 'qos'> = {}): Promise<void> {
@@ -69,53 +86,16 @@ export class Session {
 
   /** Whether all is acknowledged, and a round trip brings nothing more. */
   async isEmpty(): Promise<boolean> {
-    const acknowledged = this.#acknowledged;
-    if (acknowledged === this.#received) await this.link.roundTrip();
-    return acknowledged === this.#received;
+    const receipts = this.#receipts;
+    if (receipts.open > 0) return false;
+    const { received } = receipts;
+    await this.link.roundTrip();
+    return received === receipts.received;
   }
 
-  #receiptFor(packet: IPublishPacket): () => void {
-    if (packet.qos === 0) return () => {};
-    const packetId = packet.messageId!;
-    this.#received++;
-    if (this.#context.isMosquitto) {
-      this.#noticeDrops(packetId, packet.dup);
-      // Mosquitto takes them in any order. So one slow message does not fill its queue with finished ones.
-      return () => this.#acknowledge(packetId);
-    }
-    // MQTT demands acknowledgements in the order of arrival.
-    const receipt = { packetId, isDone: false };
-    this.#receipts.push(receipt);
-    return () => {
-      receipt.isDone = true;
-      while (this.#receipts.first?.isDone) this.#acknowledge(this.#receipts.shift()!.packetId);
-    };
-  }
-
-  #acknowledge(packetId: number): void {
-    this.#acknowledged++;
-    this.link.acknowledge(packetId);
-  }
-
-  /** Mosquitto numbers a message before it finds the queue full, so what it drops leaves a gap in the ids. */
-  #noticeDrops(packetId: number, isRedelivery: boolean): void {
-    const last = this.#lastPacketId;
-    // Redeliveries have gaps of their own, where messages were acknowledged.
-    this.#lastPacketId = isRedelivery ? undefined : packetId;
-    if (last === undefined || isRedelivery) return;
-    this.#dropped += (packetId - last - 1 + MAX_PACKET_ID) % MAX_PACKET_ID;
-    if (this.#dropped > 0 && !this.#reportTimer) this.#reportDrops();
-  }
-
-  #reportDrops(): void {
-    this.#reportTimer = undefined;
-    if (this.#dropped === 0) return;
-    const { filter, links, report } = this.#context;
-    const message =
-      `${links.endpoint.settings.name} dropped ${this.#dropped} at-least-once messages on ${filter}, since its ` +
-      'queue for a slow or absent listener was full; raise its max_queued_messages';
-    this.#dropped = 0;
-    this.#reportTimer = setTimeout(() => this.#reportDrops(), REPORT_EVERY_MS).unref();
-    report(new LongeronError('BUFFER_FULL', message, { topic: filter }));
+  #receiptFor({ qos, messageId, dup }: IPublishPacket): () => void {
+    if (qos === 0) return () => {};
+    this.#drops?.received(messageId!, dup);
+    return this.#receipts.add(messageId!);
   }
 }

@@ -1,8 +1,8 @@
 import { LongeronError } from '@longeron/core';
 import type { ReceivedFrame } from '@longeron/core/transport';
+import Denque from 'denque';
 import type { IPublishPacket } from 'mqtt';
 import { toFrame } from '../packets.js';
-import { Queue } from '../queue.js';
 
 export interface WindowOptions {
   readonly size: number;
@@ -12,39 +12,47 @@ export interface WindowOptions {
   readonly report: (error: LongeronError) => void;
 }
 
-/** Bounds on the QoS 0 messages that wait. Nothing makes a broker hold those back. */
-const MAX_UNHELD = { messages: 100_000, bytes: 64 * 1024 * 1024 };
+/** Past either of these, no more is read from the broker until half of it is gone. */
+const MAX_HELD = { messages: 5000, bytes: 16 * 2 ** 20 };
+/** QoS 0 messages past either are dropped here, where they can be counted. A broker would drop them unseen. */
+const MAX_UNHELD = { messages: 100_000, bytes: 64 * 2 ** 20 };
+
+type Size = typeof MAX_HELD;
+
+const reaches = (size: Size, bound: Size, share = 1): boolean =>
+  size.messages >= bound.messages * share || size.bytes >= bound.bytes * share;
 
 /**
  * Keeps a subscription to its limit of unacknowledged frames. The broker alone does not: MQTT 3.1.1 cannot ask
- * it to, Mosquitto 2.0.11 oversteps Receive Maximum, and a member of a group may be reading several sessions.
+ * it to, Mosquitto is asked for more, and a member of a group may be reading several sessions.
  */
 export class Window {
+  readonly size: number;
+  /** Present while too much waits, and resolved when that is over. */
+  room: Promise<void> | undefined;
   readonly #options: WindowOptions;
-  readonly #waiting = new Queue<readonly [IPublishPacket, () => void]>();
+  readonly #waiting = new Denque<readonly [IPublishPacket, () => void]>();
+  readonly #held = { messages: 0, bytes: 0 };
   readonly #unheld = { messages: 0, bytes: 0 };
+  #onRoom: (() => void) | undefined;
   #dropped = 0;
-  #room: number;
+  #unacknowledged = 0;
   #isDelivering = false;
   #isShut = false;
 
   constructor(options: WindowOptions) {
     this.#options = options;
-    this.#room = options.size;
+    this.size = options.size;
   }
 
   /** Takes a packet, and the function that acknowledges it to the broker. */
   readonly take = (packet: IPublishPacket, acknowledge: () => void): void => {
     if (packet.retain && !this.#options.wantsRetained) return acknowledge();
-    if (packet.qos === 0) {
-      if (this.#unheld.messages >= MAX_UNHELD.messages || this.#unheld.bytes >= MAX_UNHELD.bytes) {
-        this.#drop();
-        return acknowledge();
-      }
-      this.#countUnheld(packet, 1);
-    }
+    if (this.#canDeliver && this.#waiting.isEmpty()) return this.#deliver(packet, acknowledge);
+    if (packet.qos === 0 && reaches(this.#unheld, MAX_UNHELD)) return this.#drop();
     this.#waiting.push([packet, acknowledge]);
-    this.#deliverWaiting();
+    this.#count(packet, 1);
+    if (reaches(this.#held, MAX_HELD)) this.room ??= new Promise((resolve) => (this.#onRoom = resolve));
   };
 
   /** Delivers nothing more. */
@@ -52,32 +60,42 @@ export class Window {
     this.#isShut = true;
   }
 
+  get #canDeliver(): boolean {
+    return this.#unacknowledged < this.size && !this.#isShut;
+  }
+
   #deliverWaiting(): void {
     // An acknowledgement from inside `deliver` must not nest one call for each waiting frame.
     if (this.#isDelivering) return;
     this.#isDelivering = true;
-    for (let next; this.#room > 0 && !this.#isShut && (next = this.#waiting.shift());) this.#deliver(...next);
+    for (let next; this.#canDeliver && (next = this.#waiting.shift()); ) {
+      this.#count(next[0], -1);
+      this.#deliver(...next);
+    }
     this.#isDelivering = false;
+    if (!this.room || reaches(this.#held, MAX_HELD, 0.5)) return;
+    this.room = undefined;
+    this.#onRoom!();
   }
 
   #deliver(packet: IPublishPacket, acknowledge: () => void): void {
-    if (packet.qos === 0) this.#countUnheld(packet, -1);
     let isDone = false;
-    this.#room--;
+    this.#unacknowledged++;
     this.#options.deliver(
       toFrame(packet, () => {
         if (isDone) return;
         isDone = true;
-        this.#room++;
+        this.#unacknowledged--;
         acknowledge();
         this.#deliverWaiting();
       }),
     );
   }
 
-  #countUnheld({ payload }: IPublishPacket, sign: 1 | -1): void {
-    this.#unheld.messages += sign;
-    this.#unheld.bytes += sign * payload.length;
+  #count({ qos, payload }: IPublishPacket, sign: 1 | -1): void {
+    const size = qos === 0 ? this.#unheld : this.#held;
+    size.messages += sign;
+    size.bytes += sign * payload.length;
   }
 
   #drop(): void {
