@@ -1,4 +1,4 @@
-import { TICKS_PER_SECOND, timeFormatter } from '../protocol/time.js';
+import { formatTime, TICKS_PER_SECOND } from '../protocol/time.js';
 import { PACKET_FLAGS } from './packet.js';
 import { SECONDS_PER_DAY, type TimeReading } from './time-packet.js';
 
@@ -26,7 +26,6 @@ function yearsBetween(before: number, after: number): number {
 
 /** Turns stamps into times, by the latest time packet. Before the first, counter 0 is the start of 1970. */
 export class Clock {
-  readonly #format = timeFormatter();
   #reference: { seconds: number; ticks: number; counter: number; secondsAhead: number } | undefined;
   #year: number | undefined;
 
@@ -60,7 +59,7 @@ export class Clock {
 
     const high = words[at + 2]! + words[at + 3]! * 0x10000;
     if (format === 'ieee1588') {
-      return this.#format(high - (this.#reference?.secondsAhead ?? 0), Math.floor(low / 100));
+      return formatTime(high - (this.#reference?.secondsAhead ?? 0), Math.floor(low / 100));
     }
     if (format === 'extended-counter') {
       // 64 bits of nanoseconds are too many for a number, so they are divided in halves.
@@ -69,16 +68,16 @@ export class Clock {
     }
     const seconds = Math.floor(high / 100);
     const ticks = ((high % 100) * TICKS_PER_SECOND) / 100 + words[at + 1]! * 10;
-    return this.#format(startOf(this.#yearOf(seconds) ?? this.givenYear ?? 1970) + seconds, ticks);
+    return formatTime(startOf(this.#yearOf(seconds) ?? this.givenYear ?? 1970) + seconds, ticks);
   }
 
   #timeOfCounter(counter: number): string {
     const reference = this.#reference;
-    if (!reference) return this.#format(0, counter);
+    if (!reference) return formatTime(0, counter);
     let elapsed = counter - reference.counter;
     if (elapsed >= COUNTER_RANGE / 2) elapsed -= COUNTER_RANGE;
     else if (elapsed < -COUNTER_RANGE / 2) elapsed += COUNTER_RANGE;
-    return this.#format(reference.seconds, reference.ticks + elapsed);
+    return formatTime(reference.seconds, reference.ticks + elapsed);
   }
 
   /** The year in which a time of year lies, going by the latest time packet. */

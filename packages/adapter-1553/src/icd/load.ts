@@ -55,10 +55,12 @@ function readText(text: string, file: string, options: IcdOptions, mistakes: Mis
   if (text.length > MAX_BYTES) refuse({ file }, TOO_LARGE);
   if (text.trim() === '') refuse({ file }, 'it is empty');
   if (text.includes('\0')) refuse({ file }, 'it is not text; an ICD is YAML, CSV, TSV or an .xlsx workbook');
-  if (!isTable(text, file)) return readYaml(text, file, mistakes);
+  // An accent is one character or two, by the system that saved it, but a name must give one topic.
+  const composed = text.normalize();
+  if (!isTable(composed, file)) return readYaml(composed, file, mistakes);
   return readTables(
     file,
-    [readDelimited(text, file, mistakes)],
+    [readDelimited(composed, file, mistakes)],
     options.bitNumbering !== undefined,
     mistakes,
   );

@@ -39,7 +39,7 @@ function fits({ channels, receiver }: Entry, { channel, commands }: Transaction)
 }
 
 /** TMATS is edited by hand, so names match whatever their case. */
-const fold = (name: string): string => name.trim().toLowerCase();
+const fold = (name: string): string => name.trim().normalize().toLowerCase();
 
 /** Finds the messages that a transaction carries, and decodes them. Definitions can change while it runs. */
 export class Matcher {

@@ -13,6 +13,20 @@ import type { Transaction, TransactionError } from './transaction.js';
 export const NO_ERRORS: readonly TransactionError[] = Object.freeze([]);
 const WRONG_LENGTH: readonly TransactionError[] = Object.freeze(['length']);
 
+/** Four words a turn, since the loop's own checks cost as much as the copying. */
+function copyOf(words: ArrayLike<number>, start: number, count: number): number[] {
+  const copy = new Array<number>(count);
+  let at = 0;
+  for (; at + 4 <= count; at += 4) {
+    copy[at] = words[start + at]!;
+    copy[at + 1] = words[start + at + 1]!;
+    copy[at + 2] = words[start + at + 2]!;
+    copy[at + 3] = words[start + at + 3]!;
+  }
+  for (; at < count; at++) copy[at] = words[start + at]!;
+  return copy;
+}
+
 /**
  * Makes a transaction of the words that a monitor saw, from `start` up to `end` (at least one), by whichever of
  * the ten formats they follow. Only the monitor can tell an RT-to-RT transfer, by the second word's sync.
@@ -51,8 +65,7 @@ export function transactionOf(
     }
   }
 
-  const data = new Array<number>(end - start);
-  for (let index = 0; index < data.length; index++) data[index] = words[start + index]!;
+  const data = copyOf(words, start, end - start);
 
   if (errors.length === 0) {
     let fits = data.length === wordCount && terminalReceives === trailing >= 0;

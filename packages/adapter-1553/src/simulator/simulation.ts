@@ -2,7 +2,7 @@ import { LongeronError } from '@longeron/core';
 import { Matcher } from '../icd/matcher.js';
 import type { MessageDefinition } from '../icd/model.js';
 import type { Icd } from '../icd/icd.js';
-import { TICKS_PER_SECOND, timeFormatter } from '../protocol/time.js';
+import { formatTime, TICKS_PER_SECOND } from '../protocol/time.js';
 import type { Transaction } from '../protocol/transaction.js';
 import { SimulatedChannel } from './channel.js';
 import { exampleFlight, exampleIcd } from './example-flight.js';
@@ -33,12 +33,11 @@ export function simulate(
   if (icd.messages.length === 0) throw new LongeronError('INVALID_ICD', 'the ICD has no message to simulate');
   const faults = faultsOf(settings, given ? 0 : EXAMPLE_FAULT_CHANCE);
   const wordsAt = given ? madeUpWords(icd.messages, settings.seed, onWarning) : exampleFlight(settings.seed);
-  const format = timeFormatter();
   const [startSecond, startTicks] = [
     Math.floor(startMs / 1000),
     (startMs % 1000) * (TICKS_PER_SECOND / 1000),
   ];
-  const timeAt = (ticks: number): string => format(startSecond, startTicks + ticks);
+  const timeAt = (ticks: number): string => formatTime(startSecond, startTicks + ticks);
 
   const names = channelsOf(icd.messages);
   const matcher = new Matcher(icd);

@@ -7,8 +7,8 @@ import type { Transaction } from '../protocol/transaction.js';
 import { healthTopic } from './health.js';
 import { rawTopic } from './raw.js';
 
-/** The broker confirms this many messages at a time, and is never more than two such windows behind. */
-const WINDOW_MESSAGES = 4000;
+/** Input that is all there already would otherwise keep sockets, timers and signals waiting. */
+const MESSAGES_A_TURN = 4000;
 const MAX_CACHED_TOPICS = 100_000;
 
 type Bound<T> = Topic<T, string, never>;
@@ -24,8 +24,7 @@ export class Publisher {
   >();
   #unsettled: Promise<void>[] = [];
   #latest: Promise<void> | undefined;
-  #sinceFlush = 0;
-  #flushed: Promise<void> | undefined;
+  #inThisTurn = 0;
 
   constructor(
     private readonly bus: Bus,
@@ -68,24 +67,19 @@ export class Publisher {
   /** Resolves when there is room for more, and rejects if a publish failed. Call it in the tick that published. */
   async keepPace(): Promise<void> {
     await Promise.all(this.#unsettled.splice(0));
-    if (this.#sinceFlush < WINDOW_MESSAGES) return;
-    this.#sinceFlush = 0;
-    // Room in the client is not room in the broker, which would drop at-most-once messages or the connection.
-    await this.#flushed;
-    this.#flushed = this.bus.flush();
-    // Its failure is taken up by the next wait.
-    this.#flushed.catch(() => {});
+    if (this.#inThisTurn < MESSAGES_A_TURN) return;
+    this.#inThisTurn = 0;
     await nextTurn();
   }
 
   /** Resolves once the broker has everything. */
   async flush(): Promise<void> {
-    await Promise.all([...this.#unsettled.splice(0), this.#flushed, this.bus.flush()]);
+    await Promise.all([...this.#unsettled.splice(0), this.bus.flush()]);
   }
 
   #publish<T>(topic: Bound<T>, value: T): void {
     const published = this.bus.publish(topic, value);
-    this.#sinceFlush++;
+    this.#inThisTurn++;
     // While it has room, the bus answers with one and the same promise.
     if (published !== this.#latest) this.#unsettled.push((this.#latest = published));
   }

@@ -3,9 +3,12 @@ const PREFIXED = /^([+-]?)(0x[\da-f]+|0b[01]+|0o[0-7]+|\d+)(\.0*)?$/i;
 const SUFFIXED_HEX = /^([\da-f]+)h$/i;
 const MAX_LENGTH = 100;
 
-/** Word processors and spreadsheets swap the minus sign for a dash. */
+/** Word processors and spreadsheets swap the minus sign for a dash, and raise a power. */
 function plain(text: string): string {
-  return text.trim().replace(/[\u2212\u2010-\u2013]/g, '-');
+  return text
+    .trim()
+    .replace(/[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+/g, (power) => `^${power.normalize('NFKC')}`)
+    .replace(/[\u2212\u2010-\u2013]/g, '-');
 }
 
 /** A whole number, exactly: decimal, `0x1F`, `1Fh`, `0b101` or `0o17`. */
@@ -49,14 +52,18 @@ export function parseNumber(written: string): number | undefined {
   return Number.isFinite(value) ? value : undefined;
 }
 
-/** The two ends of `3-4`, `15..11`, `15:11` or `3 to 4`; a lone number is both. */
-export function parseRange(written: string): [number, number] | undefined {
+/** The two ends of `3-4`, `15..11`, `15:11` or `3 to 4`, or a lone number. */
+export function parseRange(written: string): [number] | [number, number] | undefined {
   if (written.length > MAX_LENGTH) return undefined;
   const ends = plain(written)
     .split(/-|\.\.\.?|…|:|\bto\b/i)
     .map(parseInteger);
   if (ends.length > 2 || ends.includes(undefined)) return undefined;
-  return [Number(ends[0]), Number(ends.at(-1))];
+  return ends.map(Number) as [number] | [number, number];
+}
+
+export function isRange(text = ''): boolean {
+  return parseRange(text)?.length === 2;
 }
 
 export function parseBoolean(text: string): boolean | undefined {

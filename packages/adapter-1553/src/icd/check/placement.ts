@@ -81,13 +81,11 @@ export function placeFields(
   }
 
   function placeOne(spec: FieldSpec, origin: number, next: number, open: string[]): Placed | undefined {
-    const { name, type, layout, section } = spec;
-    // A layout's position is that of its first bit.
-    const span = spanOf(
-      layout === undefined ? spec.position : { ...spec.position, defaultBits: 1 },
-      convention,
-    );
+    const { name, type, layout, section, position } = spec;
+    // A layout's "bit" is that of its first bit.
+    const span = spanOf(layout !== undefined && position.bit ? { ...position, defaultBits: 1 } : position, convention);
     if (typeof span === 'string') return section.mistake(span, 'bit');
+    if (span.doubt) section.mistakes.notice(section.place, `${section.name} ${span.doubt}`);
     const start = span.start === undefined ? next : origin + span.start;
     if (layout !== undefined) return placeLayout(spec, layout, start, open);
     if (!checkWidth(spec, span.bits)) return undefined;

@@ -12,7 +12,7 @@ export const STATE_NUMBERING = `state how the document numbers bits, with bitNum
 /** Where a field is, in the document's own numbers. */
 export interface Position {
   readonly word: readonly [first: number, last: number] | undefined;
-  readonly bit: readonly [first: number, last: number] | undefined;
+  readonly bit: readonly [only: number] | readonly [first: number, last: number] | undefined;
   readonly msb: number | undefined;
   readonly lsb: number | undefined;
   readonly bits: number | undefined;
@@ -30,12 +30,14 @@ export interface Convention {
 export interface Span {
   readonly start: number | undefined;
   readonly bits: number;
+  /** Something that is legal, but that the author may not have meant. */
+  readonly doubt?: string;
 }
 
 export function checkPosition(section: Section, defaultBits: number): Position {
   const word = section.parsed('word', `from 1 to ${MAX_WORDS}: the first data word is 1`, (text) => {
-    const range = parseRange(text);
-    return range && range[0] >= 1 && range[0] <= range[1] && range[1] <= MAX_WORDS ? range : undefined;
+    const [first = 0, last = first] = parseRange(text) ?? [];
+    return first >= 1 && first <= last && last <= MAX_WORDS ? ([first, last] as const) : undefined;
   });
   const within = ['bit', 'msb', 'lsb'].filter((key) => section.has(key));
   if (within[0] && !section.has('word')) section.mistake(`has "${within[0]}", so it needs "word" too`);
@@ -56,9 +58,15 @@ interface Ends {
   readonly last?: number;
 }
 
-function endsOf({ word, bit, msb, lsb }: Position, { bitOrder, numbering }: Convention): Ends | string {
+/** Whether the document counts bits against the order in which fields are laid. */
+function isReversed({ bitOrder, numbering }: Convention): boolean {
+  return numbering !== undefined && numbering.slice(0, 3) !== bitOrder.slice(0, 3);
+}
+
+function endsOf({ word, bit, msb, lsb }: Position, convention: Convention): Ends | string {
+  const { bitOrder, numbering } = convention;
   const base = numbering?.endsWith('1') ? 1 : 0;
-  const reversed = numbering !== undefined && numbering.slice(0, 3) !== bitOrder.slice(0, 3);
+  const reversed = isReversed(convention);
   const stray = [...(bit ?? []), msb, lsb].find(
     (n) => n !== undefined && (n < base || n >= base + WORD_BITS),
   );
@@ -74,9 +82,9 @@ function endsOf({ word, bit, msb, lsb }: Position, { bitOrder, numbering }: Conv
       last: last === undefined ? last : placeOf(last),
     };
   }
-  const [first, last] = bit.map(placeOf) as [number, number];
+  const [first, last] = [placeOf(bit[0]), placeOf(bit[1] ?? bit[0])];
   // A lone number is the field's lowest-numbered bit.
-  if (bit[0] === bit[1]) return reversed ? { last } : { first };
+  if (bit.length === 1) return reversed ? { last } : { first };
   // Within one word, and with the numbering known, 11-15 and 15-11 are the same bits.
   return numbering && word?.[0] === word?.[1] && first > last
     ? { first: last, last: first }
@@ -103,11 +111,15 @@ export function spanOf(position: Position, convention: Convention): Span | strin
     if ((bits - between) % WORD_BITS !== 0)
       return `has ${bits} bits, which its first and last bit do not span`;
   }
+  const hasWidth = bits !== undefined || moreWords > 0;
   bits ??=
     moreWords > 0
       ? (moreWords + 1) * WORD_BITS - (first ?? WORD_BITS - 1 - (last ?? WORD_BITS - 1))
       : defaultBits;
 
+  if ((first ?? last) === undefined && bits % WORD_BITS > 0 && isReversed(convention)) {
+    return `needs "bit": in ${convention.numbering}, its ${bits} bits could lie at either end of the word`;
+  }
   const start = first ?? (last === undefined ? 0 : (last + 1 - bits) & (WORD_BITS - 1));
   if (
     position.bit &&
@@ -121,5 +133,9 @@ export function spanOf(position: Position, convention: Convention): Span | strin
   if (moreWords > 0 && Math.ceil((start + bits) / WORD_BITS) !== moreWords + 1) {
     return `has ${bits} bits, which do not span words ${word[0]} to ${word[1]}`;
   }
-  return { start: (word[0] - 1) * WORD_BITS + start, bits };
+  const doubt =
+    !hasWidth && start > 0 && bits === WORD_BITS
+      ? `has no "bits", so it takes ${WORD_BITS} and runs into the next word`
+      : undefined;
+  return { start: (word[0] - 1) * WORD_BITS + start, bits, doubt };
 }

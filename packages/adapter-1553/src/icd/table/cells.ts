@@ -1,4 +1,5 @@
 import { quote, type Mistakes, type Place } from '../check/mistakes.js';
+import { isRange } from '../check/numbers.js';
 import { mapping, type Node } from '../read/node.js';
 import { squeeze } from './columns.js';
 import type { TableRecord } from './records.js';
@@ -58,16 +59,13 @@ export function fieldOf(record: TableRecord, mistakes: Mistakes): Node {
   const { word, bit, msb, lsb, scale, offset, unit, description, wordOrder } = cells;
   const [, base = squeeze(cells.type ?? ''), size] = SIZED_TYPE.exec(squeeze(cells.type ?? '')) ?? [];
   const type = isSpare(record) ? 'spare' : (TYPE_NAMES.get(base) ?? (size ? base : cells.type));
-  // A column headed "Bits" holds widths in some documents, and ranges such as 0-4 in others.
-  const bitsAreRange = bit === undefined && /^\d+ ?(-|\u2013|:|\.\.) ?\d+$/.test(cells.bits ?? '');
-  const spanned = bitsAreRange || (msb !== undefined && lsb !== undefined) || /\d\D+\d/.test(bit ?? '');
+  const spanned = (msb !== undefined && lsb !== undefined) || isRange(bit);
   const range = (min?: string, max?: string): Node | undefined =>
     (min ?? max) ? mapping(place, { min, max }) : undefined;
   const [warning, alarm] = [range(cells.warningMin, cells.warningMax), range(cells.alarmMin, cells.alarmMax)];
   return mapping(place, {
-    ...{ word, msb, lsb, type, scale, offset, unit, description, wordOrder },
-    bit: bitsAreRange ? cells.bits : bit,
-    bits: (bitsAreRange ? undefined : cells.bits) ?? (spanned ? undefined : size),
+    ...{ word, bit, msb, lsb, type, scale, offset, unit, description, wordOrder },
+    bits: cells.bits ?? (spanned ? undefined : size),
     enum: pairsOf(cells.enum, place, mistakes),
     limits: (warning ?? alarm) && mapping(place, { warning, alarm }),
   });

@@ -1,7 +1,9 @@
 import { quote, type Mistakes, type Place } from '../check/mistakes.js';
+import { isRange } from '../check/numbers.js';
 import { squeeze, type Column, type Row } from './columns.js';
 import { decimalReader, type DecimalHint } from './decimals.js';
-import { readHeader, settleMeanings } from './header.js';
+import { readHeader } from './header.js';
+import { settleMeanings } from './meanings.js';
 
 /** A CSV file, or one sheet of a workbook. It has no empty rows. */
 export interface Grid {
@@ -37,6 +39,17 @@ function clean(cell: string | undefined, column: Column): string {
   return DECIMALS.includes(column) ? text.replace(/^['=]/, '') : text;
 }
 
+/** Joins a first and a last word or bit into one range. Among ranges, a lone bit number is one bit wide. */
+function joinRanges({ place, cells }: TableRecord, hasBitRanges: boolean, mistakes: Mistakes): void {
+  for (const [first, last] of [['word', 'lastWord'], ['bit', 'lastBit']] as const) {
+    if (cells[first] && cells[last]) cells[first] += `-${cells[last]}`;
+    else if (cells[last]) mistakes.add(place, `this row has a last ${first}, but no first`);
+  }
+  if (hasBitRanges && cells.bit && !cells.bits && !isRange(cells.bit) && !isRange(cells.word)) {
+    cells.bit += `-${cells.bit}`;
+  }
+}
+
 /** The rows below the header, with their cells tidied and their numbers written one way. */
 export function readRecords(
   { file, rows, decimalHint }: Grid,
@@ -57,11 +70,12 @@ export function readRecords(
     const at = header.get(column);
     return at === undefined ? [] : body.map(({ cells }) => clean(cells[at], column));
   };
-  settleMeanings(header, valuesOf, headerPlace, mistakes);
+  settleMeanings({ header, headings, valuesOf, place: headerPlace, mistakes });
   mistakes.throwIfAny();
 
   const withPoint = decimalReader(DECIMALS.flatMap(valuesOf), decimalHint);
   const inHex = new Set([...header.values()].filter((at) => /[([]\s*hex/i.test(headings[at] ?? '')));
+  const hasBitRanges = header.has('lastBit') || valuesOf('bit').some((text) => isRange(text));
   return body.map((row) => {
     const place = { file, line: row.line };
     const cells: TableRecord['cells'] = {};
@@ -80,6 +94,7 @@ export function readRecords(
         text = withPoint(text, (why) => mistakes.add(place, `the ${column} ${why}`));
       cells[column] = text;
     }
+    joinRanges({ place, cells }, hasBitRanges, mistakes);
     return { place, cells };
   });
 }

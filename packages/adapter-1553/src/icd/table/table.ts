@@ -1,5 +1,5 @@
 import { quote, refuse, type Mistakes, type Place } from '../check/mistakes.js';
-import { parseNumber, parseRange } from '../check/numbers.js';
+import { isRange, parseNumber, parseRange } from '../check/numbers.js';
 import { STATE_NUMBERING } from '../check/position.js';
 import { WORD_BITS } from '../model.js';
 import { mapping, type Node } from '../read/node.js';
@@ -19,7 +19,7 @@ interface Gathered {
   readonly place: Place;
   readonly cells: Map<Column, { readonly place: Place; readonly value: string }>;
   readonly fields: Map<string, Node>;
-  lastWord?: string;
+  wordAbove?: string;
 }
 
 /** `16` and `0x10` agree, and so do `T` and `transmit`. */
@@ -53,7 +53,8 @@ function addMessageCells(
 function addField(name: string, message: Gathered, record: TableRecord, mistakes: Mistakes): void {
   const { place, cells } = record;
   // A word's number is often written once, or merged, for all the fields in it.
-  const word = cells.word ?? ((cells.bit ?? cells.msb ?? cells.lsb) ? message.lastWord : undefined);
+  const hasBit = (cells.bit ?? cells.msb ?? cells.lsb) !== undefined;
+  const word = cells.word ?? (hasBit ? message.wordAbove : undefined);
   const field = isSpare(record) ? `(spare on line ${place.line})` : cells.field;
   if (field === undefined) {
     if (FIELD_COLUMNS.some((column) => cells[column]))
@@ -63,7 +64,9 @@ function addField(name: string, message: Gathered, record: TableRecord, mistakes
   const twin = message.fields.get(field);
   if (twin) mistakes.add(place, `${name}.${field} is given twice, first on line ${twin.place.line}`);
   else message.fields.set(field, fieldOf({ place, cells: { ...cells, word } }, mistakes));
-  message.lastWord = word;
+  if (word !== undefined && word === message.wordAbove && !hasBit)
+    mistakes.notice(place, `${name}.${field} has no "bit", so it starts where word ${word} does, and not after the field above`);
+  message.wordAbove = isRange(word) ? undefined : word;
 }
 
 function gather(records: readonly TableRecord[], messages: Map<string, Gathered>, mistakes: Mistakes): void {
@@ -107,7 +110,7 @@ function doubtNumbering(records: readonly TableRecord[], mistakes: Mistakes): vo
   const starts = records.flatMap(({ place, cells }) => {
     const [bit, last] = parseRange(cells.bit ?? cells.msb ?? '') ?? [];
     const isWholeWords = Number(cells.bits) % WORD_BITS === 0;
-    return bit === undefined || bit !== last ? [] : { place, bit, isWholeWords };
+    return bit === undefined || last !== undefined ? [] : { place, bit, isWholeWords };
   });
   if (starts.some(({ bit, isWholeWords }) => bit === 0 && isWholeWords)) return;
   const odd = starts.find(({ bit, isWholeWords }) => isWholeWords && (bit === 1 || bit === WORD_BITS - 1));
@@ -149,6 +152,9 @@ export function readTables(
     if (isText) mistakes.notice(message.place, `ignoring ${quote(name)}, which has no address and no fields`);
     else nodes.set(name, messageNode(message, mistakes));
   }
-  if (nodes.size === 0) refuse({ file }, 'the table has no rows below its header');
+  if (nodes.size === 0) {
+    mistakes.throwIfAny();
+    refuse({ file }, 'the table has no rows below its header');
+  }
   return mapping({ file }, { version: 1, bitNumbering, messages: { place: { file }, value: nodes } });
 }

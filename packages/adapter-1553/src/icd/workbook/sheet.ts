@@ -1,6 +1,6 @@
 import { refuse } from '../check/mistakes.js';
 import type { Row } from '../table/columns.js';
-import { visitXml, type XmlVisitor } from './xml.js';
+import { visitXml, type Attribute, type XmlVisitor } from './xml.js';
 
 const MAX_COLUMNS = 256;
 const MAX_CELLS = 5_000_000;
@@ -16,17 +16,25 @@ export interface Shared {
 
 /** Gathers the text of a cell or shared string, without its formula or phonetic reading. */
 class TextGatherer implements Required<XmlVisitor> {
-  #text: string | undefined;
+  #text = '';
+  #isRaised = false;
+  #wasRaised = false;
   #inValue = false;
   #inPhonetic = false;
 
-  open(name: string): void {
+  open(name: string, attribute: Attribute): void {
+    // Without its formatting, 2 with a raised 15 would read as 215.
+    if (name === 'r') [this.#wasRaised, this.#isRaised] = [this.#isRaised, false];
+    if (name === 'vertAlign' && attribute('val') === 'superscript') {
+      if (!this.#wasRaised) this.#text += '^';
+      this.#isRaised = true;
+    }
     if (name === 'rPh') this.#inPhonetic = true;
     this.#inValue = (name === 'v' || name === 't') && !this.#inPhonetic;
   }
 
   text(text: string): void {
-    if (this.#inValue) this.#text = (this.#text ?? '') + text;
+    if (this.#inValue) this.#text += text;
   }
 
   close(name: string): void {
@@ -35,8 +43,8 @@ class TextGatherer implements Required<XmlVisitor> {
   }
 
   take(): string {
-    const text = this.#text ?? '';
-    this.#text = undefined;
+    const text = this.#text.normalize();
+    [this.#text, this.#isRaised] = ['', false];
     return text.replace(/_x([\da-f]{4})_/gi, (_, code: string) => String.fromCharCode(parseInt(code, 16)));
   }
 }
@@ -45,7 +53,7 @@ export function readSharedStrings(xml: string): string[] {
   const strings: string[] = [];
   const gatherer = new TextGatherer();
   visitXml(xml, {
-    open: (name) => gatherer.open(name),
+    open: (name, attribute) => gatherer.open(name, attribute),
     text: (text) => gatherer.text(text),
     close: (name) => (name === 'si' ? strings.push(gatherer.take()) : gatherer.close(name)),
   });
@@ -116,7 +124,7 @@ export function readSheet(xml: string, file: string, shared: Shared): Row[] {
 
   visitXml(xml, {
     open(name, attribute) {
-      gatherer.open(name);
+      gatherer.open(name, attribute);
       if (name === 'row') [line, column] = [Number(attribute('r')) || line + 1, -1];
       else if (name === 'f') cell.hasFormula = true;
       else if (name === 'mergeCell') merge(attribute('ref'));
