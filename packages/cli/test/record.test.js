@@ -91,7 +91,7 @@ describe('record and replay', () => {
     const bus = await open(brokers.NATS);
     const times = [];
     await bus.listen(topic('fix/a', fix), () => times.push(performance.now()));
-    const range = ['--topic', 'fix/+', '--from', '1', '--to', '2026-03-01T13:00:03+01:00', '--speed', '4'];
+    const range = ['--pattern', 'fix/+', '--from', '1', '--to', '2026-03-01T13:00:03+01:00', '--speed', '4'];
     const { messages, stderr } = await replayed(
       bus,
       brokers.NATS,

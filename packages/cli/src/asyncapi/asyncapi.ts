@@ -1,6 +1,6 @@
 import type { Service, Topic } from '@longeron/core';
 import { importFrom } from '@longeron/core/internal';
-import { parse, resolve } from 'node:path';
+import { parse } from 'node:path';
 import { UsageError } from '../shell/exit.js';
 import { readIcd, type IcdFlags } from '../shell/icd-flags.js';
 import { harmless } from '../shell/notices.js';
@@ -24,7 +24,7 @@ export async function asyncapi(given: string[], flags: AsyncapiFlags): Promise<v
   const { icd, out, force, format = /\.ya?ml$/i.test(out ?? '') ? 'yaml' : 'json' } = flags;
   const files = icd === undefined ? given : [...given, icd];
   if (files.length === 0) throw new UsageError('give a module of topic definitions, or --icd FILE');
-  const server = flags.url === undefined ? undefined : serverOf(flags.url);
+  const server = flags.url && !flags.url.startsWith('memory://') ? serverOf(flags.url) : undefined;
   refuseToOverwrite(out === undefined ? [] : [out], force);
 
   const definitions: Definition[] = [];
@@ -52,7 +52,7 @@ export async function asyncapi(given: string[], flags: AsyncapiFlags): Promise<v
 
 /** The broker without its credentials and settings. */
 function serverOf(url: string): Server {
-  const [, protocol, host] = /^([a-z]+)[\w+.-]*:\/\/(?:[^/?]*@)?([^/?,]+)/i.exec(url) ?? [];
+  const [, protocol, host] = /^([a-z]+)[\w+.-]*:\/\/(?:.*@)?([^/?,]+)/i.exec(url) ?? [];
   if (!protocol || !host) throw new UsageError('--url must name a broker, such as mqtt://127.0.0.1:1883');
   return { host, protocol: protocol === 'mqtts' ? 'secure-mqtt' : protocol };
 }
@@ -62,7 +62,7 @@ async function fromIcd(file: string, flags: IcdFlags): Promise<Definition[]> {
 }
 
 async function fromModule(file: string): Promise<Definition[]> {
-  const definitions = definitionsIn((await importFrom('.', resolve(file))).exports, MAX_DEPTH);
+  const definitions = definitionsIn((await importFrom('.', file)).exports, MAX_DEPTH);
   if (definitions.length === 0) throw new Error(`${file} exports no topic or service`);
   return definitions;
 }

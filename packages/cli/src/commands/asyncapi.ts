@@ -1,6 +1,6 @@
 import { Option, type Command } from 'commander';
 import type { AsyncapiFlags } from '../asyncapi/asyncapi.js';
-import { examples, forceOption } from '../shell/flags.js';
+import { examples, forceOption, urlOption } from '../shell/flags.js';
 import { addIcdFlags } from '../shell/icd-flags.js';
 
 export function addAsyncapi(program: Command): void {
@@ -10,7 +10,7 @@ export function addAsyncapi(program: Command): void {
       'Write an AsyncAPI 3 document for the topics and services that modules export, or for an ICD.',
     )
     .argument('[files...]', 'JavaScript modules of topic definitions, which are run, or ICDs')
-    .option('--url <url>', 'name this broker as the server; for nats://, addresses have dots')
+    .addOption(urlOption('name this broker as the server; for nats://, addresses have dots'))
     .option('--title <text>', 'default: the name of the first file')
     .option('--api-version <text>', 'the version of the API that is described', '1.0.0')
     .addOption(

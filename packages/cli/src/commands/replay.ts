@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { ReplayFlags } from '../replay/replay.js';
 import { parseMoment } from '../replay/moment.js';
-import { examples, parseSpeed, urlOption } from '../shell/flags.js';
+import { examples, parseSpeed, repeated, urlOption } from '../shell/flags.js';
 
 export function addReplay(program: Command): void {
   program
@@ -13,13 +13,10 @@ export function addReplay(program: Command): void {
     .argument('<file>', 'an MCAP file')
     .addOption(urlOption())
     .option('--speed <n|max>', 'a multiple of the recorded pace', parseSpeed, 1)
-    .option('--topic <pattern>', 'only these topics; may be repeated', (one, others: string[] = []) => [
-      ...others,
-      one,
-    ])
+    .option('--pattern <pattern>', 'only these topics; may be repeated', repeated)
     .option(
       '--from <time>',
-      'start at these seconds after the first message, or at this ISO 8601 time',
+      'start this long after the first message (seconds, or such as 500ms, 5m or 2h), or at this ISO 8601 time',
       parseMoment,
     )
     .option('--to <time>', 'end before this time, written the same way', parseMoment)
@@ -29,7 +26,7 @@ export function addReplay(program: Command): void {
       'after',
       examples(
         'longeron replay flight.mcap --url mqtt://127.0.0.1',
-        "longeron replay flight.mcap --topic '1553/decoded/#' --from 60 --to 90 --speed 10",
+        "longeron replay flight.mcap --pattern '1553/decoded/#' --from 60 --to 90 --speed 10",
       ),
     )
     .action(async (file: string, flags: ReplayFlags) =>

@@ -1,6 +1,7 @@
 import { messageOf } from '@longeron/core/internal';
 import { MCAP_MAGIC, McapIndexedReader, Opcode, type TypedMcapRecord } from '@mcap/core';
 import { open, type FileHandle } from 'node:fs/promises';
+import { whyNot } from '../shell/file-error.js';
 import type { RecordedMessage } from './encoder.js';
 import { FileWindow } from './file-window.js';
 import { CHUNK, findResumption, recordLength } from './framing.js';
@@ -22,10 +23,7 @@ export async function openRecording(
   path: string,
   options: ReadOptions,
 ): Promise<AsyncIterable<RecordedMessage[]>> {
-  const refusal = (error: unknown): Error => {
-    const cause = (error as NodeJS.ErrnoException).code === 'ENOENT' ? 'no such file' : messageOf(error);
-    return new Error(`cannot read ${path} (${cause})`, { cause: error });
-  };
+  const refusal = (cause: unknown): Error => new Error(`cannot read ${path} (${whyNot(cause)})`, { cause });
   const handle = await open(path).catch((error) => Promise.reject(refusal(error)));
   const file = await checkedWindow(handle).catch((error) => Promise.reject(refusal(error)));
   return (async function* () {

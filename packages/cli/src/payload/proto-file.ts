@@ -1,22 +1,26 @@
 import { protobuf, type Schema } from '@longeron/core';
-import { decodeText, messageOf } from '@longeron/core/internal';
+import { decodeText } from '@longeron/core/internal';
 import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import protobufjs from 'protobufjs';
+import { whyNot } from '../shell/file-error.js';
 
 /** The schema of one message type of a .proto file. Fields keep the names that the file gives them. */
 export async function loadProtoType(path: string, name: string): Promise<Schema> {
   const root = new protobufjs.Root();
   root.resolvePath = (origin, target) => (origin === '' ? resolve(target) : findImport(origin, target));
   root.fetch = (file, done) => {
-    readFile(file).then((bytes) => done(null as never, decodeText(bytes).text), done);
+    readFile(file).then(
+      (bytes) => done(null as never, decodeText(bytes).text),
+      (error) => done(new Error(file === resolve(path) ? whyNot(error) : `its import ${file}: ${whyNot(error)}`)),
+    );
   };
   try {
     await root.load(path, { keepCase: true });
     root.resolveAll();
   } catch (error) {
-    throw new Error(`cannot read ${path}: ${messageOf(error)}`, { cause: error });
+    throw new Error(`cannot read ${path} (${whyNot(error)})`, { cause: error });
   }
 
   const types = typesIn(root);

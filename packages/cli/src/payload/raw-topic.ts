@@ -7,6 +7,7 @@ import {
   patternOfFilter,
 } from '@longeron/core/internal';
 import { UsageError } from '../shell/exit.js';
+import { warn } from '../shell/notices.js';
 
 /** Passes payloads as they are. With a schema, discovery tells other tools how to read them. */
 export function rawCodec(schema?: Schema): Codec<Uint8Array> {
@@ -15,7 +16,17 @@ export function rawCodec(schema?: Schema): Codec<Uint8Array> {
 
 /** A pattern from the command line, where `+` and `#` also do. */
 export function patternArgument(text: string): string {
+  if (!text.includes('/') && /^[*>]\.|\.[*>](\.|$)/.test(text)) {
+    const meant = text.replaceAll('.', '/').replaceAll('*', '+').replaceAll('>', '#');
+    throw new UsageError(`${text} is a NATS subject; topics are written alike for every broker, as ${meant}`);
+  }
   return asUsage(() => topic(parseFilterOrPattern(text), rawCodec()).pattern);
+}
+
+/** On NATS, `a.b` is one level with a dot in it, where its writer has very likely meant the subject. */
+export function warnOfSubject(text: string, url: string): void {
+  if (!url.startsWith('nats') || text.includes('/') || !/\w\.\w/.test(text)) return;
+  warn(`${text} is taken as one level; for the NATS subject of that name, write ${text.replaceAll('.', '/')}`);
 }
 
 /** The name of one topic, from the command line. */

@@ -1,6 +1,6 @@
 import type { SendFlags } from '../commands/send-flags.js';
 import { parsePayload } from '../payload/parse.js';
-import { concreteTopic, topicArgument } from '../payload/raw-topic.js';
+import { concreteTopic, topicArgument, warnOfSubject } from '../payload/raw-topic.js';
 import { findTypes, loadStatedTypes } from '../payload/schemas.js';
 import { forEachValue } from '../payload/values.js';
 import { UsageError } from '../shell/exit.js';
@@ -17,6 +17,7 @@ export interface PubFlags extends SendFlags {
 export async function pub(topicText: string, value: string | undefined, flags: PubFlags): Promise<void> {
   const url = requireUrl(flags.url, 'pub');
   const name = topicArgument(topicText);
+  warnOfSubject(topicText, url);
   if (flags.clear && value !== undefined) throw new UsageError('--clear takes no value');
   const stated = await loadStatedTypes(flags);
   const delivery = flags.atLeastOnce ? 'at-least-once' : 'at-most-once';

@@ -4,7 +4,7 @@ import type { ListenFlags } from '../commands/listen-flags.js';
 import { toChannelType, type ChannelType } from '../mcap/channel.js';
 import { inspect } from '../payload/inspect.js';
 import { listenRaw } from '../payload/listen-raw.js';
-import { patternArgument } from '../payload/raw-topic.js';
+import { patternArgument, warnOfSubject } from '../payload/raw-topic.js';
 import { findTypes, loadStatedTypes, type KnownType, type TypeFinder } from '../payload/schemas.js';
 import { requireUrl } from '../shell/flags.js';
 import { counted, notice } from '../shell/notices.js';
@@ -21,6 +21,7 @@ export interface RecordFlags extends ListenFlags {
 export async function record(patternText: string, flags: RecordFlags): Promise<void> {
   const url = requireUrl(flags.url, 'record');
   const pattern = patternArgument(patternText);
+  warnOfSubject(patternText, url);
   refuseToOverwrite([flags.out], flags.force);
   const stated = await loadStatedTypes(flags);
   let file: RecordingFile | undefined;

@@ -1,7 +1,7 @@
-import { messageOf } from '@longeron/core/internal';
 import type { FileHandle } from 'node:fs/promises';
 import { setTimeout as delay } from 'node:timers/promises';
 import { McapEncoder, type RecordedMessage } from '../mcap/encoder.js';
+import { whyNot } from '../shell/file-error.js';
 
 const MAX_CHUNK_BYTES = 2 ** 20;
 /** Half of the second that a crash may cost. The rest is for a busy machine. */
@@ -75,7 +75,7 @@ export class RecordingFile {
         if (!this.#broken) await this.file.writeFile(bytes);
       } catch (error) {
         this.#broken = true;
-        const message = `cannot write ${this.path} (${messageOf(error)}); it replays up to its last whole chunk`;
+        const message = `cannot write ${this.path} (${whyNot(error)}); it replays up to its last whole chunk`;
         this.#failure.abort(new Error(message, { cause: error }));
       }
       this.#unwrittenBytes -= bytes.length;

@@ -7,7 +7,8 @@ export interface Moment {
   readonly relative: boolean;
 }
 
-const SECONDS = /^(\d+)(?:\.(\d{1,9}))?s?$/;
+const SPAN = /^(\d+)(?:\.(\d{1,9}))?(ms|s|m|h)?$/;
+const MILLISECONDS: Readonly<Record<string, bigint>> = { ms: 1n, s: 1000n, m: 60_000n, h: 3_600_000n };
 const ISO = /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d(?::\d\d)?)(?:\.(\d{1,9}))?(Z|[+-]\d\d:\d\d)$/;
 
 /** Parses `--from` and `--to`. A time needs its zone: a guess would be hours out. */
@@ -15,15 +16,17 @@ export function parseMoment(text: string): Moment {
   const nanoseconds = (seconds: number | string, fraction = ''): bigint =>
     BigInt(seconds) * 1_000_000_000n + BigInt(fraction.padEnd(9, '0'));
 
-  const [, seconds, decimals] = SECONDS.exec(text) ?? [];
-  if (seconds !== undefined) return { nanoseconds: nanoseconds(seconds, decimals), relative: true };
+  const [, whole, decimals, unit = 's'] = SPAN.exec(text) ?? [];
+  if (whole !== undefined) {
+    return { nanoseconds: (nanoseconds(whole, decimals) * MILLISECONDS[unit]!) / 1000n, relative: true };
+  }
 
   const [, day = '', time, fraction, zone] = ISO.exec(text) ?? [];
   const milliseconds = Date.parse(`${day}T${time}${zone}`);
   // Date takes the 30th of February for a day in March.
   if (Number.isNaN(milliseconds) || !new Date(day).toISOString().startsWith(day)) {
     throw new InvalidArgumentError(
-      'Give seconds, such as 90.5, or a time with its zone, such as 2026-03-01T14:30:00Z.',
+      'Give a span, such as 90.5 (seconds), 500ms or 5m, or a time with its zone, such as 2026-03-01T14:30:00Z.',
     );
   }
   return { nanoseconds: nanoseconds(milliseconds / 1000, fraction), relative: false };

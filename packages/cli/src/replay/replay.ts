@@ -9,6 +9,7 @@ import { counted, notice, warn } from '../shell/notices.js';
 import { showProgress } from '../shell/progress.js';
 import { stopSignal } from '../shell/stop-signal.js';
 import { withBus } from '../shell/with-bus.js';
+import { sendableHeaders } from './headers.js';
 import { pace } from './pace.js';
 import { Selection, type SelectionFlags } from './selection.js';
 
@@ -30,8 +31,8 @@ export async function replay(path: string, flags: ReplayFlags): Promise<void> {
     warn: (message) => warn(`${path}: ${message}`),
   });
   const count = await withBus(url, 'replay', (bus) => publishAll(bus, recording, selection, flags));
-  const narrowed = count === 0 && (flags.topic ?? flags.from ?? flags.to);
-  if (narrowed) warn(`no message in ${path} fits --topic, --from and --to`);
+  const narrowed = count === 0 && (flags.pattern ?? flags.from ?? flags.to);
+  if (narrowed) warn(`no message in ${path} fits --pattern, --from and --to`);
   else notice(`replayed ${counted(count, 'message')}`);
 }
 
@@ -45,6 +46,7 @@ async function publishAll(
   const signal = stopSignal(failure.signal);
   const due = pace(speed, signal);
   const topicOf = topics({ delivery: atLeastOnce ? 'at-least-once' : 'at-most-once', retain });
+  const headersOf = sendableHeaders();
   const window: Promise<void>[] = [];
   const refused = (error: unknown): void => failure.abort(error);
   let count = 0;
@@ -56,9 +58,8 @@ async function publishAll(
       const wait = due(message.time);
       if (wait) await wait;
       if (signal.aborted) break;
-      window.push(
-        bus.publish(topicOf(message), message.payload, { headers: message.headers }).catch(refused),
-      );
+      const headers = message.headers && headersOf(message.headers);
+      window.push(bus.publish(topicOf(message), message.payload, { headers }).catch(refused));
       if (++count % WINDOW === 0) await Promise.all(window.splice(0));
     }
     if (signal.aborted) break;

@@ -5,20 +5,20 @@ import { UsageError } from '../shell/exit.js';
 import type { Moment } from './moment.js';
 
 export interface SelectionFlags {
-  readonly topic?: readonly string[];
+  readonly pattern?: readonly string[];
   readonly from?: Moment;
   readonly to?: Moment;
 }
 
-/** The part of a recording that `--topic`, `--from` and `--to` ask for. */
+/** The part of a recording that `--pattern`, `--from` and `--to` ask for. */
 export class Selection {
   readonly #patterns;
   readonly #topics = new Map<string, boolean>();
   #range: { from: bigint; to: bigint | undefined } | undefined;
 
   constructor(private readonly flags: SelectionFlags) {
-    const { topic, from, to } = flags;
-    this.#patterns = topic?.map((text) => parsePattern(patternArgument(text)));
+    const { pattern, from, to } = flags;
+    this.#patterns = pattern?.map((text) => parsePattern(patternArgument(text)));
     if (from && to?.relative === from.relative && to.nanoseconds <= from.nanoseconds) {
       throw new UsageError('--to must be later than --from');
     }

@@ -2,7 +2,7 @@ import { LongeronError, service, type Bus } from '@longeron/core';
 import { discover, messageOf, patternOfFilter } from '@longeron/core/internal';
 import type { SendFlags } from '../commands/send-flags.js';
 import { parsePayload } from '../payload/parse.js';
-import { rawCodec, topicArgument } from '../payload/raw-topic.js';
+import { rawCodec, topicArgument, warnOfSubject } from '../payload/raw-topic.js';
 import { announcedType, loadStatedTypes, type KnownType } from '../payload/schemas.js';
 import { show } from '../payload/show.js';
 import { forEachValue } from '../payload/values.js';
@@ -30,6 +30,7 @@ export async function request(
 ): Promise<void> {
   const url = requireUrl(flags.url, 'request');
   const name = topicArgument(serviceText);
+  warnOfSubject(serviceText, url);
   const stated = await loadTypes(flags);
   const output = openOutput();
 

@@ -4,9 +4,23 @@ import { createReadStream } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit, type Document } from 'yaml';
+import { whyNot } from '../shell/file-error.js';
 import { expandVariables, plainValue } from './variables.js';
 
 const MAX_BYTES = 2 ** 20;
+
+/** What on a faulty line is hard to see, or looks right. */
+const HINTS: readonly [RegExp, string][] = [
+  [/[[{](?:[^'"]*[\s,])?\$\{/, 'within [ ] or { }, quote "${NAME}"'],
+  [/\u00a0/, 'the line has a no-break space, as text copied from a page may: type a plain one'],
+  [/[‘’“”]/, 'the line has curly quotes: type straight ones'],
+  [/^```/, 'remove the ``` lines around the YAML'],
+];
+
+interface Mistake {
+  readonly line: number;
+  readonly text: string;
+}
 
 /** The keys and indexes that lead to a value. */
 export type Path = readonly PropertyKey[];
@@ -17,33 +31,30 @@ export class ConfigFile {
   readonly value: unknown;
   readonly #lines = new LineCounter();
   readonly #document: Document;
-  readonly #mistakes: { line: number; text: string }[] = [];
+  readonly #mistakes: Mistake[] = [];
   /** Where a variable is missing, whatever else is wrong follows from that. */
   readonly #unfilledLines = new Set<number>();
 
   static async read(name: string): Promise<ConfigFile> {
-    const bytes = await buffer(createReadStream(name, { end: MAX_BYTES })).catch(
-      (error: NodeJS.ErrnoException) => {
-        throw new Error(`cannot read ${name} (${error.code === 'ENOENT' ? 'no such file' : error.message})`);
-      },
-    );
+    const bytes = await buffer(createReadStream(name, { end: MAX_BYTES })).catch((cause) => {
+      throw new Error(`cannot read ${name} (${whyNot(cause)})`, { cause });
+    });
     if (bytes.length > MAX_BYTES) throw new Error(`${name} is over 1 MiB, which is too much for a config`);
-    return new ConfigFile(name, decodeText(bytes).text);
+    const { text, encoding } = decodeText(bytes);
+    const guessed = `${name} is not UTF-8, so it is read as Windows-1252; if that is wrong, save it as UTF-8`;
+    return new ConfigFile(name, text, encoding === 'windows-1252' ? [guessed] : []);
   }
 
   private constructor(
     readonly name: string,
-    text: string,
+    private readonly text: string,
+    readonly warnings: readonly string[],
   ) {
     this.directory = dirname(resolve(name));
     // Without pretty errors, none quotes the file, which may hold a password.
     this.#document = parseDocument(text, { lineCounter: this.#lines, prettyErrors: false, merge: true });
     for (const { pos, message } of [...this.#document.errors, ...this.#document.warnings]) {
-      const line = this.#lineAt(pos[0]);
-      const hint = /[[{].*\$\{/.test(text.split('\n')[line - 1] ?? '')
-        ? '; within [ ] or { }, quote "${NAME}"'
-        : '';
-      this.#mistakes.push({ line, text: message + hint });
+      this.#mistakes.push({ line: this.#lineAt(pos[0]), text: message });
     }
     this.throwIfMistaken();
     this.#fillVariables();
@@ -63,7 +74,12 @@ export class ConfigFile {
   throwIfMistaken(): void {
     if (this.#mistakes.length === 0) return;
     const sorted = this.#mistakes.toSorted((a, b) => a.line - b.line);
-    const lines = [...new Set(sorted.map(({ line, text }) => `${this.name}:${line}: ${text}`))];
+    const written = this.text.split('\n');
+    const describe = ({ line, text }: Mistake): string => {
+      const hints = HINTS.flatMap(([sign, hint]) => (sign.test(written[line - 1] ?? '') ? hint : []));
+      return `${this.name}:${line}: ${[text, ...hints].join('; ')}`;
+    };
+    const lines = [...new Set(sorted.map(describe))];
     const heading = lines.length > 1 ? [`${this.name} has ${lines.length} mistakes`] : [];
     throw new LongeronError('INVALID_OPTION', [...heading, ...lines].join('\n'));
   }

@@ -11,6 +11,7 @@ import { loadMiddleware } from './load-middleware.js';
 export interface NodeConfig extends Pick<Settings, 'log' | 'http' | 'stopTimeoutMs'> {
   readonly name: string;
   readonly directory: string;
+  readonly warnings: readonly string[];
   readonly bus: ConnectOptions;
   readonly components: readonly LoadedComponent[];
 }
@@ -37,7 +38,8 @@ export async function loadConfig(path: string): Promise<NodeConfig> {
 
   const { name = parse(path).name, discovery, buffer, linkTimeoutMs, log, http, stopTimeoutMs } = settings!;
   const bus = { ...transport, name, middleware, discovery, buffer, linkTimeoutMs };
-  return { name, directory: file.directory, bus, components, log, http, stopTimeoutMs };
+  const { directory, warnings } = file;
+  return { name, directory, warnings, bus, components, log, http, stopTimeoutMs };
 }
 
 async function loadTransport(file: ConfigFile, written: unknown): Promise<ConnectOptions> {

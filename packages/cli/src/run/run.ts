@@ -1,5 +1,5 @@
 import { transportNameOf } from '@longeron/core/internal';
-import { listening, notice } from '../shell/notices.js';
+import { listening, notice, warn } from '../shell/notices.js';
 import { stopSignal } from '../shell/stop-signal.js';
 import { describeLosses } from '../shell/with-bus.js';
 import { loadConfig } from './load-config.js';
@@ -14,9 +14,13 @@ export interface RunFlags {
 export async function run(path: string, flags: RunFlags): Promise<void> {
   const config = await loadConfig(path);
   const components = config.components.map(({ name }) => name);
-  if (flags.check) return notice(`${path} has no mistakes; it would run ${components.join(', ')}`);
+  if (flags.check) {
+    config.warnings.forEach(warn);
+    return notice(`${path} has no mistakes; it would run ${components.join(', ')}`);
+  }
 
   const log = createLog(config.name, config.log.level);
+  for (const warning of config.warnings) log.warn(warning);
   const node = new Node(config, log);
   stopSignal().addEventListener('abort', () => node.stop());
   // The other components still get to drain, which the command's own handler would not allow.

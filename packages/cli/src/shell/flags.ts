@@ -1,5 +1,6 @@
 import { InvalidArgumentError, Option } from 'commander';
 import { UsageError } from './exit.js';
+import { warn } from './notices.js';
 
 /** The end of a command's help: `.addHelpText('after', examples('longeron ...'))`. */
 export function examples(...lines: string[]): string {
@@ -7,16 +8,22 @@ export function examples(...lines: string[]): string {
 }
 
 /** `--url`, which falls back on LONGERON_URL. */
-export function urlOption(): Option {
-  return new Option('--url <url>', 'the broker, such as mqtt://HOST or nats://HOST').env('LONGERON_URL');
+export function urlOption(purpose = 'the broker, such as mqtt://HOST or nats://HOST'): Option {
+  return new Option('--url <url>', purpose).env('LONGERON_URL');
 }
 
 /** The URL for a command that is useless without a broker. */
 export function requireUrl(url: string | undefined, command: string): string {
-  if (url) return url;
-  throw new UsageError(
-    `longeron ${command} needs a broker; give --url, such as mqtt://127.0.0.1:1883 or nats://127.0.0.1:4222, or set LONGERON_URL`,
-  );
+  const remedy = 'give --url, such as mqtt://127.0.0.1:1883 or nats://127.0.0.1:4222, or set LONGERON_URL';
+  if (!url) throw new UsageError(`longeron ${command} needs a broker; ${remedy}`);
+  if (!url.includes('://')) throw new UsageError(`the broker's URL has no scheme; ${remedy}`);
+  if (url.startsWith('memory://')) warn('memory:// reaches no other process; use mqtt:// or nats:// for that');
+  return url;
+}
+
+/** Parses a flag that may be repeated. */
+export function repeated(value: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, value];
 }
 
 /** Parses `--count` and its like. */

@@ -1,6 +1,7 @@
 // Control characters but for tab and newline, and the marks that reorder text.
 const UNSAFE = /[^\P{Cc}\t\n]|[\u202a-\u202e\u2066-\u2069]/gu;
-const USER_INFO = /(?<=:\/\/)[^\s/]*@/g;
+// Up to the last @, because people leave / and @ in a password unescaped. A file's URL and a usage hint stay whole.
+const USER_INFO = /(?<=:\/\/)(?!\/|user:password@host)\S{0,4096}@/g;
 const SECRET_PARAMETER = /(?<=[?&][\w-]{0,20}(?:token|pass|password|passphrase|secret|seed)=)[^\s&'"]+/gi;
 
 /** Text that cannot steer a terminal. The escapes are JSON's, so a line of JSON keeps its meaning. */

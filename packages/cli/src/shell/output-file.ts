@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { open, type FileHandle } from 'node:fs/promises';
+import { whyNot } from './file-error.js';
 
 function alreadyExists(path: string): Error {
   return new Error(`${path} already exists; choose another name, or give --force to overwrite it`);
@@ -16,9 +17,9 @@ export async function createFile(path: string, force: boolean | undefined): Prom
   try {
     return await open(path, force ? 'w' : 'wx');
   } catch (error) {
-    const { code, message } = error as NodeJS.ErrnoException;
+    const { code } = error as NodeJS.ErrnoException;
     if (code === 'EEXIST') throw alreadyExists(path);
-    const cause = code === 'ENOENT' ? 'its folder does not exist' : message;
+    const cause = code === 'ENOENT' ? 'its folder does not exist' : whyNot(error);
     throw new Error(`cannot write ${path} (${cause})`, { cause: error });
   }
 }

@@ -1,11 +1,15 @@
 import { fail } from './exit.js';
+import { whyNot } from './file-error.js';
 
 const CHUNK_CHARACTERS = 65_536;
+const MAX_UNREAD_CHARACTERS = 32 * 2 ** 20;
 
 /** Standard output, gathered into few writes. */
 export interface Output {
   /** Leaves by the end of this turn of the event loop. Gives a promise only while the reader is behind: await it. */
   write(text: string): Promise<void> | undefined;
+  /** `write` for live messages, which a pause would only pile up. Gives a promise once the reader is 32 MiB behind. */
+  writeLive(text: string): Promise<void> | undefined;
   /** Resolves once all has been written. Await it before the command returns. */
   flush(): Promise<void>;
   /** Aborted once nothing more can be written. A closed pipe is no failure, but a full disk is. */
@@ -24,7 +28,7 @@ export function openOutput(): Output {
     if (closed.signal.aborted) return;
     // A pipe from another Node process is a socket, which is reset where a pipe would be broken.
     if (error.code !== 'EPIPE' && error.code !== 'ECONNRESET') {
-      fail(`cannot write to standard output (${error.message})`);
+      fail(`cannot write to standard output (${whyNot(error)})`);
     }
     closed.abort();
   };
@@ -57,5 +61,10 @@ export function openOutput(): Output {
     return stream.writableLength >= CHUNK_CHARACTERS ? written : undefined;
   };
 
-  return { write, flush, closed: closed.signal };
+  const writeLive = (text: string): Promise<void> | undefined => {
+    void write(text);
+    return stream.writableLength >= MAX_UNREAD_CHARACTERS ? written : undefined;
+  };
+
+  return { write, writeLive, flush, closed: closed.signal };
 }

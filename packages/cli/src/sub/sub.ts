@@ -2,7 +2,7 @@ import type { Message } from '@longeron/core';
 import { isEncrypted, messageOf } from '@longeron/core/internal';
 import type { ListenFlags } from '../commands/listen-flags.js';
 import { listenRaw } from '../payload/listen-raw.js';
-import { patternArgument } from '../payload/raw-topic.js';
+import { patternArgument, warnOfSubject } from '../payload/raw-topic.js';
 import { findTypes, loadStatedTypes, type KnownType } from '../payload/schemas.js';
 import { show, showBytes, type Shown } from '../payload/show.js';
 import { requireUrl } from '../shell/flags.js';
@@ -17,6 +17,7 @@ type RawMessage = Message<Uint8Array, string>;
 export async function sub(patternText: string, flags: ListenFlags): Promise<void> {
   const url = requireUrl(flags.url, 'sub');
   const pattern = patternArgument(patternText);
+  warnOfSubject(patternText, url);
   const stated = await loadStatedTypes(flags);
   const output = openOutput();
   const reader = new Reader(flags.atLeastOnce === true);
@@ -26,7 +27,7 @@ export async function sub(patternText: string, flags: ListenFlags): Promise<void
     await listenRaw(bus, { pattern, schema: stated.general?.schema, onLeave: endTally }, flags, {
       take(message) {
         const shown = reader.read(message, typeOf(message.topic));
-        return shown ? output.write(lineFor(message, shown)) : false;
+        return shown ? output.writeLive(lineFor(message, shown)) : false;
       },
       saved: () => output.flush(),
       broken: output.closed,
