@@ -1,7 +1,11 @@
 const TOKEN_KEY = 'longeron-token';
 const TIMEOUT_MS = 5000;
+const MAX_QUIET_FAILURES = 3;
 
-/** The server did not give an answer. The status poll tells the user, so other polls just try again. */
+/** How many times in a row each poll has failed. */
+const failures = new Map<object, number>();
+
+/** The server did not give an answer. Polls try again, and the status tells the user. */
 export class RequestFailure extends Error {
   constructor(readonly status?: number) {
     super('the monitor did not answer');
@@ -36,6 +40,11 @@ export async function get<T>(path: string, query?: Record<string, string> | URLS
   throw new RequestFailure(status);
 }
 
+/** Whether some part of the page keeps failing to update, and so shows old values. */
+export function isAnyPollFailing(): boolean {
+  return [...failures.values()].some((count) => count > MAX_QUIET_FAILURES);
+}
+
 /**
  * Runs a task again and again while it is needed and the page is in sight, never twice at once. Returns a
  * function that runs it without waiting for its turn.
@@ -51,7 +60,9 @@ export function poll(intervalMs: number, isNeeded: () => boolean, task: () => Pr
     [running, hurried] = [true, false];
     try {
       if (!document.hidden && isNeeded()) await task();
+      failures.delete(task);
     } catch (error) {
+      failures.set(task, (failures.get(task) ?? 0) + 1);
       if (!(error instanceof RequestFailure)) reportError(error);
     }
     running = false;

@@ -29,8 +29,10 @@ export function formatAge(ageMs: number): string {
 
 /** Drops the noise of a long fraction, but leaves enough to place a latitude to a metre. */
 export function formatNumber(value: number): string {
-  if (Number.isInteger(value) || !Number.isFinite(value)) return String(value);
+  if (Number.isSafeInteger(value) || !Number.isFinite(value)) return String(value);
   const size = Math.abs(value);
+  // A plot rounds a 64-bit integer, which must not pass for exact.
+  if (size > Number.MAX_SAFE_INTEGER) return value.toExponential(9);
   if (size < 0.001) return Number(value.toPrecision(4)).toExponential();
   return String(Number(value.toFixed(size < 1000 ? 6 : 3)));
 }

@@ -1,6 +1,6 @@
 import type { StatusAnswer } from '../src/api.js';
 import { badge } from './badge.js';
-import { get, poll, RequestFailure, saveToken } from './client.js';
+import { get, isAnyPollFailing, poll, RequestFailure, saveToken } from './client.js';
 import { byId, h, render, type Child } from './dom.js';
 import { formatCount, formatTime, plural } from './format.js';
 
@@ -57,9 +57,11 @@ function connectionOf({ connection, transport, source }: StatusAnswer): Child {
   const connectionStates = { connected: 'ok', reconnecting: 'warning', closed: 'alarm' } as const;
   const named = (name: string, state: Child): Child =>
     h('span.named', { title: name }, h('code', {}, name), state);
+  // A source that plays inside the monitor's process has no connection to lose.
+  const isInner = source && transport.startsWith('memory:') && connection === 'connected';
   return [
     source && named(source.name, badge(sourceStates[source.state], source.state)),
-    named(transport, badge(connectionStates[connection], connection)),
+    !isInner && named(transport, badge(connectionStates[connection], connection)),
   ];
 }
 
@@ -78,6 +80,7 @@ function noticesOf({ connection, transport, source, topics, untracked, dropped }
     source?.state === 'failed' && `Reading ${source.name} failed. The command's output says why.`,
     untracked > 0 &&
       `The monitor tracks ${plural(topics, 'topic')} at most, and has left out ${plural(untracked, 'message')} on others. Give it a narrower --pattern.`,
+    isAnyPollFailing() && 'A part of the page is not being updated. Trying again.',
     dropped > 0 && `The monitor fell behind and dropped ${plural(dropped, 'message')}.`,
   ].filter((notice) => notice !== false);
 }

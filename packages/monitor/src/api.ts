@@ -102,6 +102,10 @@ export interface Line {
   readonly unit?: string;
   readonly limits?: Limits;
   readonly labels?: Readonly<Record<string, string>>;
+  /** Of the last value in the range. */
+  readonly violation?: Violation;
+  /** Its topic is stale now. A paused line never is. */
+  readonly stale?: boolean;
 }
 
 /** `/api/buses` is a list of these. */

@@ -37,6 +37,15 @@ describe("the monitor's latest values", () => {
     expect(await ask('topic', { name: 'door' })).not.to.have.property('stale');
   });
 
+  it('shows a message whose fields are all zero, though its payload is empty', async () => {
+    const { publisher, ask } = await startScene();
+    await publisher.publish(leftEngine, reading(20));
+    await publisher.publish(leftEngine, { temperature: 0, mode: 'off', turns: 0n });
+    const answer = await ask('topic', { name: 'engines/left' }, ({ count }) => count === 2);
+    expect(answer.bytes).to.equal(0);
+    expect(textsOf(answer)).to.deep.equal({ temperature: '0', mode: 'off', turns: '0' });
+  });
+
   it('shows a payload with no schema as JSON, text or hex', async () => {
     const { publisher, ask } = await startScene();
     const send = (name, payload) => publisher.publish(topic(name, bytes()), Buffer.from(payload));

@@ -18,8 +18,13 @@ export function show1553(selection: Selection): void {
   const isShown = (): boolean => selection.chosen.view === '1553';
 
   const refreshChannels = poll(500, isShown, async () => {
-    answer = await get<ChannelsAnswer>('1553', { channel: selection.chosen.channel });
+    const { channel } = selection.chosen;
+    answer = await get<ChannelsAnswer>('1553', { channel });
+    if (channel !== selection.chosen.channel) return;
     const { channels, shown, cells } = answer;
+    const [busiest] = cells.toSorted((a, b) => b.count - a.count);
+    if (busiest && !selection.chosen.address)
+      selection.change({ channel: shown, address: addressOf(busiest) });
     const health = channels.find(({ id }) => id === shown)?.health;
     const hint = ['It shows what an adapter publishes. Try ', h('code', {}, 'longeron monitor sim:'), '.'];
     render(byId('no-1553'), channels.length === 0 && emptyState('No 1553 traffic yet', hint));
@@ -40,7 +45,13 @@ export function show1553(selection: Selection): void {
       toMs: '0',
       width: '600',
     });
-    const lines = load.lines.map((line) => ({ ...line, colour: 0 }));
+    const lines = load.lines.map((line) => ({
+      ...line,
+      values: line.values.map((percent) => percent && Number(percent.toPrecision(3))),
+      colour: 0,
+      title: 'Bus load',
+      fromZero: true,
+    }));
     if (!loadChart) byId('load').append((loadChart = new Chart(lines)).element);
     loadChart.show(lines, load);
   }

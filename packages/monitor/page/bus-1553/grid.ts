@@ -20,79 +20,70 @@ export function titleOf({ rt, direction, subaddress }: Cell): string {
 
 export function tallyText(tally: Tally): string {
   const words = (kind: string): string => kind.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
-  return tally.map(([kind, count]) => `${formatCount(count)} ${words(kind)}`).join(', ');
+  return tally.map(([kind, count]) => `${words(kind)} ×${formatCount(count)}`).join(', ');
 }
 
-/** Terminals down, and the subaddresses in use across. */
+/** Terminals down, each with the subaddresses that it uses. They wrap, so that none is out of sight to the side. */
 export function gridView(cells: readonly Cell[], silent: readonly number[], selection: Selection): View {
-  const ascending = (numbers: number[]): number[] => [...new Set(numbers)].sort((a, b) => a - b);
-  const subaddresses = ascending(cells.map((cell) => cell.subaddress));
-  const byAddress = new Map(cells.map((cell) => [addressOf(cell), cell]));
+  const sorted = cells.toSorted((a, b) => a.rt - b.rt || a.subaddress - b.subaddress);
   const maxRateHz = Math.max(...cells.map((cell) => cell.rateHz), 1);
-  const tabStop = byAddress.has(selection.chosen.address) ? selection.chosen.address : addressOf(cells[0]!);
+  const chosen = cells.find((cell) => addressOf(cell) === selection.chosen.address);
 
-  function cellView(address: string): View {
-    const cell = byAddress.get(address);
-    if (!cell) return h('td');
+  function cellView(cell: Cell): View {
+    const { subaddress, rateHz, count } = cell;
     const names = cell.messages.map(({ name }) => name).join(', ');
     const isStale = cell.messages.some(({ stale }) => stale);
     // A transaction may have several kinds of error, so their sum would overstate it.
     const errors = Math.max(0, ...cell.errors.map(([, count]) => count));
-    const facts = [names, plural(cell.count, 'transaction'), tallyText(cell.errors), isStale && 'stale'];
+    const facts = [names, plural(count, 'transaction'), tallyText(cell.errors), isStale && 'stale'];
     const label = [titleOf(cell), ...facts].filter(Boolean).join('\n');
     return h(
-      'td',
-      {},
+      'button.cell',
+      {
+        title: label,
+        'aria-label': label,
+        'aria-pressed': cell === chosen,
+        tabindex: cell === (chosen ?? sorted[0]) ? 0 : -1,
+        '--heat': `${rateHz > 0 ? 6 + 22 * Math.sqrt(rateHz / maxRateHz) : 0}%`,
+        onclick: () => selection.change({ address: addressOf(cell) }),
+      },
       h(
-        'button.cell',
-        {
-          title: label,
-          'aria-label': label,
-          'aria-pressed': address === selection.chosen.address,
-          tabindex: address === tabStop ? 0 : -1,
-          '--heat': `${cell.rateHz > 0 ? 6 + 22 * Math.sqrt(cell.rateHz / maxRateHz) : 0}%`,
-          onclick: () => selection.change({ address }),
-        },
-        h(
-          'span.figures',
-          {},
-          h('b', {}, formatRate(cell.rateHz)),
-          errors > 0 && badge('alarm', formatShort(errors)),
-        ),
-        h('span.names', {}, isStale && badge('stale'), names || formatShort(cell.count)),
+        'span.figures',
+        {},
+        h('b', {}, subaddress % 31 === 0 ? `Mode ${subaddress === 0 ? '' : '(31)'}` : `SA ${subaddress}`),
+        isStale ? badge('stale') : rateHz > 0 ? formatRate(rateHz) : '–',
+      ),
+      h(
+        'span.figures',
+        {},
+        h('span.names', { class: !names && 'dim' }, names || `${formatShort(count)} seen`),
+        errors > 0 && badge('alarm', formatShort(errors)),
       ),
     );
   }
 
   function terminalView(rt: number): View {
-    const directions = DIRECTIONS.filter((one) =>
-      cells.some((cell) => cell.rt === rt && cell.direction === one),
-    );
-    const name = h(
-      'th.terminal',
-      { scope: 'rowgroup', rowspan: directions.length },
-      rt === 31 ? 'Broadcast' : `RT ${rt}`,
-      silent.includes(rt) && badge('alarm', 'no answer'),
-    );
-    const rows = directions.map((direction, index) =>
+    const cellsFor = (direction: Cell['direction']): View[] =>
+      sorted.filter((cell) => cell.rt === rt && cell.direction === direction).map(cellView);
+    return h(
+      'tr',
+      {},
       h(
-        'tr',
-        {},
-        index === 0 && name,
-        h('th.direction', { scope: 'row' }, direction),
-        subaddresses.map((subaddress) => cellView(addressOf({ rt, direction, subaddress }))),
+        'th.terminal',
+        { scope: 'row' },
+        rt === 31 ? 'Broadcast' : `RT ${rt}`,
+        silent.includes(rt) && badge('alarm', 'no answer'),
       ),
+      DIRECTIONS.map((direction) => h('td', {}, h('div.cells', {}, cellsFor(direction)))),
     );
-    return h('tbody', {}, rows);
   }
 
-  const heading = (subaddress: number): View =>
-    h('th', { scope: 'col' }, subaddress % 31 === 0 ? `Mode (${subaddress})` : `SA ${subaddress}`);
+  const headings = ['Terminal', 'Receives', 'Transmits'].map((text) => h('th', { scope: 'col' }, text));
   return h(
     'table.grid',
     { 'aria-label': 'Terminals by subaddress', onkeydown: moveFocus },
-    h('thead', {}, h('tr', {}, h('th', { scope: 'col', colspan: 2 }, 'Terminal'), subaddresses.map(heading))),
-    ascending(cells.map((cell) => cell.rt)).map(terminalView),
+    h('thead', {}, h('tr', {}, headings)),
+    h('tbody', {}, [...new Set(sorted.map(({ rt }) => rt))].map(terminalView)),
   );
 }
 
@@ -101,19 +92,20 @@ function moveFocus(event: KeyboardEvent): void {
   const from = event.target as HTMLElement;
   const buttons = [...(event.currentTarget as Element).querySelectorAll<HTMLElement>('button')];
   const index = buttons.indexOf(from);
-  const nearestIn = (candidates: HTMLElement[]): HTMLElement | undefined => {
-    const row = candidates.find((button) => button.closest('tr') !== from.closest('tr'))?.closest('tr');
-    const distance = (button: HTMLElement): number =>
-      Math.abs(button.getBoundingClientRect().x - from.getBoundingClientRect().x);
-    return candidates
-      .filter((button) => button.closest('tr') === row)
-      .sort((a, b) => distance(a) - distance(b))[0];
-  };
+  const here = from.getBoundingClientRect();
+  const nearest = (side: 1 | -1): HTMLElement | undefined =>
+    buttons
+      .map((button) => {
+        const { x, y } = button.getBoundingClientRect();
+        return { button, across: Math.abs(x - here.x), along: side * Math.round(y - here.y) };
+      })
+      .filter(({ along }) => along > 0)
+      .sort((a, b) => a.along - b.along || a.across - b.across)[0]?.button;
   const moves: Record<string, () => HTMLElement | undefined> = {
     ArrowLeft: () => buttons[index - 1],
     ArrowRight: () => buttons[index + 1],
-    ArrowUp: () => nearestIn(buttons.slice(0, index).reverse()),
-    ArrowDown: () => nearestIn(buttons.slice(index + 1)),
+    ArrowUp: () => nearest(-1),
+    ArrowDown: () => nearest(1),
   };
   const to = moves[event.key]?.();
   if (!to || event.altKey) return;

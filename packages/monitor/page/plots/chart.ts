@@ -1,10 +1,7 @@
-import type { Line } from '../../src/api.js';
-import { h, render, type View } from '../dom.js';
-import { formatNumber, formatTime } from '../format.js';
-import { colour, drawLimits, timeAxis, valueAxis } from './axes.js';
-
-/** A line with its place among the page's colours. */
-export type ColouredLine = Line & { readonly colour: number };
+import { h, render } from '../dom.js';
+import { formatTime } from '../format.js';
+import { colour, drawLimits, RIGHT_PADDING, timeAxis, valueAxis, valueRange } from './axes.js';
+import { legendEntry, type ColouredLine } from './legend.js';
 
 /** Times that count back from a line's end. */
 export interface Span {
@@ -13,8 +10,8 @@ export interface Span {
 }
 
 export interface ChartActions {
-  zoom(span: Span): void;
-  remove(id: string): void;
+  readonly zoom: (span: Span) => void;
+  readonly remove: (id: string) => void;
 }
 
 /** One strip: lines with the same clock and unit, under a legend that gives their values. */
@@ -25,7 +22,7 @@ export class Chart {
   readonly #resizes = new ResizeObserver(() => this.#plot.setSize(this.#size()));
   readonly #plot: uPlot;
   #lines: readonly ColouredLine[];
-  #range: uPlot.Range.MinMax = [0, 1];
+  #range: [number, number] = [0, 1];
 
   constructor(
     lines: readonly ColouredLine[],
@@ -43,11 +40,11 @@ export class Chart {
     }));
     const options: uPlot.Options = {
       ...this.#size(),
-      padding: [8, 16, 0, 0],
+      padding: [12, RIGHT_PADDING, 0, 0],
       legend: { show: false },
       scales: {
         x: { time: false, range: () => this.#range },
-        y: labels ? { range: (_plot, min, max) => [min - 0.5, max + 0.5] } : {},
+        y: { range: valueRange(lines[0]!) },
       },
       series: [{}, ...series],
       axes: [timeAxis(), valueAxis(labels)],
@@ -105,37 +102,8 @@ export class Chart {
     const when = cursorMs === undefined ? date : formatTime(cursorMs, clock === 'message' ? 6 : 3);
     render(
       this.#legend,
-      this.#lines.map((line) => this.#entry(line, cursorMs)),
+      this.#lines.map((line) => legendEntry(line, this.#range, cursorMs, this.actions?.remove)),
       times.length > 0 && h('span.clock', {}, `${clock} time · ${when} UTC`),
-    );
-  }
-
-  #entry(line: ColouredLine, cursorMs: number | undefined): View {
-    const [fromMs, toMs] = this.#range as [number, number];
-    const colon = line.id.lastIndexOf(':');
-    const topic = line.id.slice(0, colon);
-    const path = line.id.slice(colon + 1).replace(/^values\./, '');
-    const name = path.replace(/~([\da-f]{2})/g, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)));
-    const value = line.values[line.times.findLastIndex((time) => time <= (cursorMs ?? toMs))] ?? undefined;
-    const inView = line.values.filter(
-      (one, index): one is number =>
-        one !== null && line.times[index]! >= fromMs && line.times[index]! <= toMs,
-    );
-    const extremes = (): string =>
-      `min ${formatNumber(inView.reduce((a, b) => Math.min(a, b)))} · max ${formatNumber(inView.reduce((a, b) => Math.max(a, b)))}`;
-    return h(
-      'div.entry',
-      { '--line': `var(--line-${line.colour % 8})` },
-      h('strong', { title: topic }, h('span.dim', {}, `${topic.split('/').at(-1)} `), name),
-      h('span.reading', {}, value === undefined ? 'no value' : (line.labels?.[value] ?? formatNumber(value))),
-      value !== undefined && line.unit && h('span.dim', {}, line.unit),
-      h('span.extremes', {}, inView.length > 0 && !line.labels && extremes()),
-      this.actions &&
-        h(
-          'button.remove',
-          { 'aria-label': `Remove ${name || topic}`, onclick: () => this.actions?.remove(line.id) },
-          '×',
-        ),
     );
   }
 }

@@ -2,9 +2,10 @@ import type { PlotsAnswer } from '../../src/api.js';
 import { get, poll } from '../client.js';
 import { byId, emptyState, h, render, type View } from '../dom.js';
 import type { Selection } from '../selection.js';
-import { Chart, type ColouredLine, type Span } from './chart.js';
+import { Chart, type Span } from './chart.js';
+import type { ColouredLine } from './legend.js';
 
-const SPANS_SECONDS = [5, 30, 60, 300, 1800, 3600];
+const SPANS_SECONDS = [5, 30, 60, 300, 3600];
 const MIN_SPAN_MS = 0.1;
 const MAX_SPAN_MS = 86_400_000;
 

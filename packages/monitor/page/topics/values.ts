@@ -1,12 +1,25 @@
 import type { FieldRow, Range, TopicAnswer } from '../../src/api.js';
-import { badge } from '../badge.js';
+import { badge, violationBadge } from '../badge.js';
 import { get, poll } from '../client.js';
 import { byId, emptyState, h, render, type Child, type View } from '../dom.js';
 import { formatAge, formatCount, formatNumber, formatRate, plural } from '../format.js';
 import { MAX_PLOTS, type Selection } from '../selection.js';
 
+const FIRST_PLOTS = 3;
+/** A number that fits the column in which decimal points line up. */
+const SHORT_NUMBER = /^([-\d]{1,8})(\.\d{1,6})?$/;
+
 /** The chosen topic's latest message. */
 export function showValues(selection: Selection): void {
+  let isFirstLook = location.search === '';
+
+  /** A page that was opened with nothing chosen starts with some measurements of its first topic. */
+  function plotSome({ name, fields }: TopicAnswer): void {
+    isFirstLook = false;
+    const measured = fields.filter(({ unit }) => unit).slice(0, FIRST_PLOTS);
+    selection.change({ plots: measured.map(({ path }) => `${name}:${path}`) });
+  }
+
   const refresh = poll(
     200,
     () => selection.chosen.view === 'topics',
@@ -14,6 +27,7 @@ export function showValues(selection: Selection): void {
       const name = selection.chosen.topic;
       const topic = name ? await get<TopicAnswer | null>('topic', { name }) : null;
       if (name !== selection.chosen.topic) return;
+      if (topic && isFirstLook) plotSome(topic);
       render(byId('values'), topic ? topicView(topic, selection) : nothingView(name));
     },
   );
@@ -29,8 +43,7 @@ function topicView(topic: TopicAnswer, selection: Selection): Child {
   const fact = (term: string, text: Child, note?: string | false): View =>
     h('div', {}, h('dt', {}, term), h('dd', {}, text, note && h('span.dim', {}, ` ${note}`)));
   const expected = topic.expectedRateHz !== undefined && `of ${formatRate(topic.expectedRateHz)}`;
-  const who = (names: readonly string[]): Child =>
-    names.join(', ') || h('span.dim', {}, 'nobody that discovery knows');
+  const who = (names: readonly string[]): Child => names.join(', ') || h('span.dim', {}, 'nobody known');
   return [
     h(
       'header',
@@ -56,7 +69,14 @@ function topicView(topic: TopicAnswer, selection: Selection): Child {
       h(
         'table.fields',
         { class: topic.stale && 'is-stale', 'aria-label': 'Latest values' },
-        h('colgroup', {}, h('col'), h('col.value-column'), h('col.unit-column'), h('col.state-column')),
+        h(
+          'colgroup',
+          {},
+          h('col'),
+          h('col.value-column'),
+          h('col.unit-column'),
+          h('col.state-column', { class: topic.fields.some(({ limits }) => limits) && 'has-limits' }),
+        ),
         h(
           'tbody',
           {},
@@ -84,13 +104,11 @@ function topicView(topic: TopicAnswer, selection: Selection): Child {
 }
 
 function fieldView(field: FieldRow, id: string, selection: Selection): View {
-  const { name, text, kind, unit, violation } = field;
+  const { name, text, kind, violation } = field;
   const nameCell = (colspan: number, ...children: Child[]): View =>
     h('th', { scope: 'row', colspan, title: hintOf(field), '--depth': field.depth }, children);
   if (text === undefined) return h('tr.group', {}, nameCell(4, h('span.name', {}, name)));
-  if (kind === 'text') {
-    return h('tr', {}, nameCell(1, h('span.name', {}, name)), h('td.text', { colspan: 3 }, text));
-  }
+  if (kind === 'text') return h('tr', {}, nameCell(1, h('span.name', {}, name)), valueCells(field, text));
 
   const { plots } = selection.chosen;
   const index = plots.indexOf(id);
@@ -107,33 +125,31 @@ function fieldView(field: FieldRow, id: string, selection: Selection): View {
     },
     name,
   );
-  return h(
-    'tr',
-    { class: violation?.state },
-    nameCell(1, toggle),
-    h('td.number', { title: text }, kind === 'number' ? digitsOf(text) : text),
+  return h('tr', { class: violation?.state }, nameCell(1, toggle), valueCells(field, text));
+}
+
+function valueCells(field: FieldRow, text: string): Child {
+  const { kind, unit, violation } = field;
+  // An integer is never read as a number here, so it stays exact.
+  const shown = kind !== 'number' || /^-?\d+$|e\+/.test(text) ? text : formatNumber(Number(text));
+  const state = violation && violationBadge(violation);
+  const [, whole, fraction] = (kind === 'number' && SHORT_NUMBER.exec(shown)) || [];
+  if (whole === undefined) {
+    const title = shown === text ? undefined : text;
+    return h('td.text', { colspan: 3, title }, shown, unit && h('span.unit', {}, unit), state);
+  }
+  return [
+    h('td.number', { title: text }, whole, h('span.fraction', {}, fraction)),
     h('td.unit', {}, unit),
-    h(
-      'td.state',
-      { title: hintOf(field) },
-      violation && badge(violation.state, `${violation.state} ${violation.side}`),
-    ),
-  );
+    h('td.state', { title: hintOf(field) }, state),
+  ];
 }
 
-/** Lines up the decimal points of a column. An integer is never read as a number here, so it stays exact. */
-function digitsOf(text: string): Child {
-  const [, whole, fraction] = /^([^.]*)(.*)$/.exec(
-    /^-?\d+$|e\+/.test(text) ? text : formatNumber(Number(text)),
-  )!;
-  return [whole, h('span.fraction', {}, fraction)];
-}
-
-function hintOf({ description, limits }: FieldRow): string | undefined {
+function hintOf({ name, description, limits }: FieldRow): string {
   const outside = (state: string, { min, max }: Range = {}): string | false => {
     const sides = [min !== undefined && `below ${min}`, max !== undefined && `above ${max}`].filter(Boolean);
     return sides.length > 0 && `${state} ${sides.join(' or ')}`;
   };
-  const lines = [description, outside('Warning', limits?.warning), outside('Alarm', limits?.alarm)];
-  return lines.filter(Boolean).join('\n') || undefined;
+  const lines = [name, description, outside('Warning', limits?.warning), outside('Alarm', limits?.alarm)];
+  return lines.filter(Boolean).join('\n');
 }

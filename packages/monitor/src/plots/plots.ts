@@ -1,6 +1,8 @@
 import type { Line, PlotsAnswer } from '../api.js';
 import { nowMs } from '../traffic/rate-meter.js';
+import { isStale } from '../traffic/topic-answers.js';
 import type { Traffic } from '../traffic/traffic.js';
+import { violationOf } from '../values/shape.js';
 import { Trace } from './trace.js';
 
 export const MAX_LINES = 16;
@@ -49,7 +51,12 @@ export class Plots {
       const endMs = ends[index]!;
       // JSON writes a break's NaN as null.
       const points = trace.series.read(endMs + fromMs, endMs + toMs, width);
-      return { id: trace.id, clock: trace.clock, endMs, ...points, ...trace.describe() };
+      const field = trace.describe();
+      const last = points.values[points.times.findLastIndex((time) => time <= endMs + toMs)] ?? NaN;
+      const violation = Number.isNaN(last) ? undefined : violationOf(last, field.limits);
+      const topic = this.traffic.topics.get(trace.topic);
+      const stale = topic && lines[index]!.endMs === undefined && isStale(topic, topic.reader);
+      return { id: trace.id, clock: trace.clock, endMs, ...points, ...field, violation, stale };
     };
     const behind = traces.some(
       ({ topic, cursor }) => cursor < (this.traffic.topics.get(topic)?.history.length ?? 0),

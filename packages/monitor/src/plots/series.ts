@@ -33,10 +33,14 @@ export class Series {
 
   /** The points in a range, thinned for a plot of this many pixels, with one more at each side to reach the edges. */
   read(fromMs: number, toMs: number, width: number): Points {
-    const { times } = this.#points;
-    const start = Math.max(countWhile(times, (time) => time < fromMs) - 1, 0);
-    const end = Math.min(countWhile(times, (time) => time <= toMs) + 1, times.length);
-    return thin(this.#points, start, end, bucketFor(toMs - fromMs, width));
+    const { times, values } = this.#points;
+    const start = countWhile(times, (time) => time < fromMs);
+    const end = countWhile(times, (time) => time <= toMs);
+    // The outer points stay out of the buckets, where they could displace a peak that is in view.
+    const inner = thin(this.#points, start, end, bucketFor(toMs - fromMs, width));
+    const widen = (all: number[], kept: number[]): number[] =>
+      all.slice(Math.max(start - 1, 0), start).concat(kept, all.slice(end, end + 1));
+    return { times: widen(times, inner.times), values: widen(values, inner.values) };
   }
 
   #compact(): void {

@@ -10,16 +10,19 @@ const MAX_PREVIEW_BYTES = 1024;
 /** A topic's line in the tree. */
 export function summarize(topic: TrackedTopic, reader: Reader): TopicSummary {
   const atMs = nowMs();
-  const ageMs = Math.round(atMs - topic.meter.lastAtMs);
-  const { expectedRateHz } = reader;
   return {
     name: topic.name,
     rateHz: topic.meter.rateHz(atMs),
-    ageMs,
+    ageMs: Math.round(atMs - topic.meter.lastAtMs),
     retained: topic.retained || undefined,
-    stale: (expectedRateHz !== undefined && ageMs > staleAfterMs(expectedRateHz)) || undefined,
+    stale: isStale(topic, reader) || undefined,
     limit: limitOf(topic, reader),
   };
+}
+
+/** Whether a topic has been silent for longer than its schema's rate allows. */
+export function isStale({ meter }: TrackedTopic, { expectedRateHz }: Reader): boolean {
+  return expectedRateHz !== undefined && nowMs() - meter.lastAtMs > staleAfterMs(expectedRateHz);
 }
 
 /** A topic's latest message. */

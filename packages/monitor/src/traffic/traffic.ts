@@ -49,7 +49,6 @@ export class Traffic {
     if (!retained) this.meter.add(atMs);
     const topic = this.topics.get(name) ?? this.#track(name);
     if (!topic) return void this.untracked++;
-    if (retained && topic.meter.count > 0) return;
     if (topic.readerVersion !== this.#version) this.#chooseReader(topic);
 
     this.#latestBytes -= topic.payload.length;
