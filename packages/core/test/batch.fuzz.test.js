@@ -4,14 +4,22 @@ import protobufjs from 'protobufjs';
 import { pack, packedSize, unpack } from '../dist/wire/batch.js';
 import { forAll } from './property.js';
 
-const atVarintEdges = fc.constantFrom(0, 127, 128, 16_383, 16_384).map((length) => new Uint8Array(length).fill(200));
+const atVarintEdges = fc
+  .constantFrom(0, 127, 128, 16_383, 16_384)
+  .map((length) => new Uint8Array(length).fill(200));
 const payloadLists = fc.array(fc.oneof(fc.uint8Array(), atVarintEdges), { minLength: 1, maxLength: 5 });
-const packed = (payloads) => pack(payloads, payloads.reduce((sum, each) => sum + packedSize(each), 0));
+const packed = (payloads) =>
+  pack(
+    payloads,
+    payloads.reduce((sum, each) => sum + packedSize(each), 0),
+  );
 
 describe('a batch, on random input', () => {
   it("is protobuf's length-delimited stream, and unpacks to what was packed", () => {
     forAll(payloadLists, (payloads) => {
-      const expected = payloads.reduce((writer, each) => writer.bytes(each), protobufjs.Writer.create()).finish();
+      const expected = payloads
+        .reduce((writer, each) => writer.bytes(each), protobufjs.Writer.create())
+        .finish();
       assert.deepEqual(packed(payloads), expected);
       assert.deepEqual(unpack(Buffer.concat([Buffer.alloc(3), expected]).subarray(3), '1'), payloads);
     });

@@ -54,7 +54,8 @@ describe('discovery', () => {
     await watcher.listen(topic('{...all}', bytes()), (payload, { topic: name }) => {
       decoded.push(directory.codecFor(name).decode(payload));
     });
-    const send = (name, field) => publisher.publish(topic(name, protobuf(numberNamed(field))), { [field]: 1 });
+    const send = (name, field) =>
+      publisher.publish(topic(name, protobuf(numberNamed(field))), { [field]: 1 });
     await Promise.all([send('a', 'first'), send('b', 'second'), send('a', 'redefined')]);
     await until(() => decoded.length + watcher.errors.length === 3);
     expect(decoded).to.deep.equal([{ first: 1 }, { second: 1 }, { redefined: 1 }]);
@@ -64,7 +65,8 @@ describe('discovery', () => {
     const [watcher, stranger] = [await open(), await open({ discovery: false })];
     const directory = await discover(watcher);
     const entry = (pattern, more) => ({ role: 'publishes', pattern, filter: pattern, ...more });
-    const announce = (name, entries, more) => JSON.stringify({ version: 1, id: name, name, revision: 1, entries, ...more });
+    const announce = (name, entries, more) =>
+      JSON.stringify({ version: 1, id: name, name, revision: 1, entries, ...more });
     const deep = JSON.parse(`${'{"a":'.repeat(2000)}1${'}'.repeat(2000)}`);
 
     for (const payload of ['', '{', 'null', '[]', '{"version":1}', '{"version":1,"id":{},"list":{}}']) {

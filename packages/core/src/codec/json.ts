@@ -41,7 +41,10 @@ function checkFaithful(value: unknown, path: (string | number)[]): void {
     return;
   if (hasOwnForm(value)) return;
   if (path.length === MAX_DEPTH) {
-    throw new LongeronError('INVALID_VALUE', `the value contains itself, or nests more than ${MAX_DEPTH} deep`);
+    throw new LongeronError(
+      'INVALID_VALUE',
+      `the value contains itself, or nests more than ${MAX_DEPTH} deep`,
+    );
   }
   const isArray = Array.isArray(value);
   if (!isArray && Object.prototype.toString.call(value) !== '[object Object]') {
@@ -59,7 +62,10 @@ function checkFaithful(value: unknown, path: (string | number)[]): void {
 /** A `toJSON` says how a value is to be written. But a Buffer's gives no Buffer back, and a bad Date's gives null. */
 function hasOwnForm(value: unknown): boolean {
   if (value instanceof Date) return !Number.isNaN(value.getTime());
-  return typeof (value as { toJSON?: unknown } | undefined)?.toJSON === 'function' && !(value instanceof Uint8Array);
+  return (
+    typeof (value as { toJSON?: unknown } | undefined)?.toJSON === 'function' &&
+    !(value instanceof Uint8Array)
+  );
 }
 
 function validate<T>(validator: StandardSchemaV1<unknown, T>, value: unknown, code: ErrorCode): T {

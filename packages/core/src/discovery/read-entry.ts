@@ -22,7 +22,8 @@ export function readEntry(given: unknown): CheckedEntry | undefined {
   const { role, pattern, filter, options, schema, replySchema } = (given ?? {}) as Partial<Entry>;
   const isName = (name: unknown): name is string =>
     typeof name === 'string' && name.length <= MAX_NAME_LENGTH;
-  if (!ROLES.includes(role) || !isName(pattern) || !isName(filter) || !nestsWithin(given, MAX_DEPTH)) return undefined;
+  if (!ROLES.includes(role) || !isName(pattern) || !isName(filter) || !nestsWithin(given, MAX_DEPTH))
+    return undefined;
   const size = attempt(() => parsePattern(pattern) && JSON.stringify(given).length);
   if (size === undefined) return undefined;
 

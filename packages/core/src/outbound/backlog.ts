@@ -49,6 +49,10 @@ export class Backlog {
     return first && this.#count(this.#laneOf(first).shift()!, -1);
   }
 
+  *takeAll(): Iterable<Parcel> {
+    while (!this.isEmpty) yield this.shift()!;
+  }
+
   shiftDroppable(): Parcel | undefined {
     const parcel = this.#droppable.shift();
     return parcel && this.#count(parcel, -1);

@@ -8,7 +8,12 @@ export function decodeText(bytes: Uint8Array): { text: string; encoding: TextEnc
   // Some Node releases decode Windows-1252 as Latin-1, unless they are asked to stream.
   const decoder = new TextDecoder(encoding);
   const text = decoder.decode(bytes, { stream: true }) + decoder.decode();
-  return { text: text.replace(/^\uFEFF+/, '').replace(/\r+\n|\r/g, '\n'), encoding };
+  return { text: text.replace(/^\uFEFF+/, '').replace(/\r+\n?/g, lineEnds), encoding };
+}
+
+/** A second conversion to Windows line ends doubles the carriage return. Alone, each is an old Mac line end. */
+function lineEnds(run: string): string {
+  return run.endsWith('\n') ? '\n' : '\n'.repeat(run.length);
 }
 
 function encodingOf(bytes: Uint8Array): TextEncoding {

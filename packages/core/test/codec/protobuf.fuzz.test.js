@@ -87,7 +87,18 @@ describe('the protobuf codec, on random input', () => {
   });
 
   it('refuses a schema with any one part replaced, or makes a codec that works', () => {
-    const keys = ['name', 'number', 'type', 'rule', 'keyType', 'oneof', 'packed', 'default', 'labels', 'omitEmpty'];
+    const keys = [
+      'name',
+      'number',
+      'type',
+      'rule',
+      'keyType',
+      'oneof',
+      'packed',
+      'default',
+      'labels',
+      'omitEmpty',
+    ];
     const parts = fc.oneof(fc.jsonValue(), fc.constantFrom('repeated', 'optional', 'bool', 'flight.Fix', 7));
     forAll(fc.nat(9), fc.constantFrom(...keys), parts, (index, key, part) => {
       const schema = structuredClone(codec.schema);

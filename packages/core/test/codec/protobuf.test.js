@@ -127,7 +127,8 @@ describe('the protobuf codec', () => {
     };
     for (const [name, values] of Object.entries(MISFITS)) {
       it(`refuses what does not fit ${name}, and names the field`, () => {
-        for (const value of values) refuses(scalars, { [name]: value }, new RegExp(`Scalars.${name} must be`));
+        for (const value of values)
+          refuses(scalars, { [name]: value }, new RegExp(`Scalars.${name} must be`));
       });
     }
 
@@ -163,7 +164,11 @@ describe('the protobuf codec', () => {
     it("takes safe numbers and protobufjs's own values for 64 bits, and its messages", () => {
       const Scalars = typeOf('Scalars');
       const expected = fromHex('40 feffffffffffffffff01');
-      for (const value of [{ int64: -2 }, { int64: protobufjs.util.Long.fromInt(-2) }, Scalars.decode(expected)]) {
+      for (const value of [
+        { int64: -2 },
+        { int64: protobufjs.util.Long.fromInt(-2) },
+        Scalars.decode(expected),
+      ]) {
         expect(hex(scalars.encode(value))).to.equal(hex(expected));
       }
       expect(hex(legacy.encode(typeOf('Legacy').create({ id: 1 })))).to.equal('0801');
@@ -237,7 +242,10 @@ describe('the protobuf codec', () => {
 
   describe('by a plain schema', () => {
     it('leaves out an empty list only with omitEmpty', () => {
-      const codec = codecOf({ name: 'a', rule: 'repeated', omitEmpty: true }, { name: 'b', rule: 'repeated' });
+      const codec = codecOf(
+        { name: 'a', rule: 'repeated', omitEmpty: true },
+        { name: 'b', rule: 'repeated' },
+      );
       expect(codec.decode(codec.encode({ a: [], b: [] }))).to.deep.equal({ b: [] });
       expect(codec.decode(fromHex('0a0100'))).to.deep.equal({ a: [0], b: [] });
     });
@@ -259,7 +267,16 @@ describe('the protobuf codec', () => {
     });
 
     it('keeps any name a key, and never runs one', () => {
-      const names = ['__proto__', 'constructor', 'toString', '$type', '', 'True Heading', "'];throw 1;//", '${x}`'];
+      const names = [
+        '__proto__',
+        'constructor',
+        'toString',
+        '$type',
+        '',
+        'True Heading',
+        "'];throw 1;//",
+        '${x}`',
+      ];
       const codec = codecOf(...names.map((name) => ({ name, rule: 'optional' })));
       const value = Object.fromEntries(names.map((name, index) => [name, index]));
       for (const each of [value, {}, Object.fromEntries([['__proto__', 1]])]) {
@@ -289,7 +306,10 @@ describe('the protobuf codec', () => {
         [schemaOf({ default: 'ten' }), /wrong default/],
         [schemaOf({ labels: { one: 'on' } }), /wrong labels/],
         [schemaOf({ limits: { alarm: { max: '1' } } }), /wrong limits/],
-        [schemaOf(...Array.from({ length: 10_001 }, (_, n) => ({ name: `f${n}` }))), /more than 10000 fields/],
+        [
+          schemaOf(...Array.from({ length: 10_001 }, (_, n) => ({ name: `f${n}` }))),
+          /more than 10000 fields/,
+        ],
       ]) {
         assert.throws(() => protobuf(schema), { code: 'INVALID_SCHEMA', message });
       }
@@ -297,7 +317,8 @@ describe('the protobuf codec', () => {
   });
 
   it("tells tools a reflected type's comments and units", () => {
-    const source = 'syntax = "proto3"; message Air {\n/** Above the sea */\ndouble height = 1 [(unit) = "ft"]; }';
+    const source =
+      'syntax = "proto3"; message Air {\n/** Above the sea */\ndouble height = 1 [(unit) = "ft"]; }';
     const { schema } = protobuf(protobufjs.parse(source).root.lookupType('Air'));
     expect(schema.messages.Air[0]).to.include({ name: 'height', unit: 'ft', description: 'Above the sea' });
   });
@@ -313,7 +334,10 @@ describe('the protobuf codec', () => {
     const codec = protobuf(generated.Report);
 
     it("writes protoc's bytes, and reads instances of the class", () => {
-      const expected = encodedByProtoc('Report', 'count: 3 level: 0.1 total: 5 notes: "a" previous { count: 2 }');
+      const expected = encodedByProtoc(
+        'Report',
+        'count: 3 level: 0.1 total: 5 notes: "a" previous { count: 2 }',
+      );
       const value = { count: 3, level: 0.1, total: 5, notes: ['a'], previous: { count: 2 } };
       expect(hex(codec.encode(value))).to.equal(hex(expected));
       expect(codec.decode(expected)).to.be.instanceOf(generated.Report).and.include({ count: 3 });
@@ -349,7 +373,16 @@ describe('the protobuf codec', () => {
     it('refuses it too if the class was generated without verify', () => {
       const { encode, decode } = generated.Report;
       const bare = protobuf({ encode, decode });
-      for (const value of [{ count: 1.5 }, { count: '1' }, { notes: 'a' }, { notes: [null] }, { previous: 1 }, null, undefined, []]) {
+      for (const value of [
+        { count: 1.5 },
+        { count: '1' },
+        { notes: 'a' },
+        { notes: [null] },
+        { previous: 1 },
+        null,
+        undefined,
+        [],
+      ]) {
         expect(() => bare.encode(value), JSON.stringify(value)).to.throw();
       }
     });

@@ -14,7 +14,10 @@ describe('the json codec', () => {
   it('refuses what JSON would quietly change, and says where it is', () => {
     const misfits = [NaN, Infinity, 1n, undefined, new Map(), new Set(), new Date(NaN), () => {}, Symbol()];
     for (const misfit of [...misfits, new Uint8Array(1), Buffer.alloc(1), new Error('a'), /a/]) {
-      assert.throws(() => json().encode({ a: [misfit] }), { code: 'INVALID_VALUE', message: /^a\.0 must be/ });
+      assert.throws(() => json().encode({ a: [misfit] }), {
+        code: 'INVALID_VALUE',
+        message: /^a\.0 must be/,
+      });
     }
     assert.throws(() => json().encode(undefined), { code: 'INVALID_VALUE', message: /^the value must be/ });
     const loop = [];
@@ -37,7 +40,10 @@ describe('the json codec', () => {
       const [wrong, message] = [{ gear: { count: '3' } }, /^gear\.count: /];
       expect(codec.decode(codec.encode({ gear: { count: 3 } }))).to.deep.equal({ gear: { count: 3 } });
       assert.throws(() => codec.encode(wrong), { code: 'INVALID_VALUE', message });
-      assert.throws(() => codec.decode(Buffer.from(JSON.stringify(wrong))), { code: 'INVALID_PAYLOAD', message });
+      assert.throws(() => codec.decode(Buffer.from(JSON.stringify(wrong))), {
+        code: 'INVALID_PAYLOAD',
+        message,
+      });
     });
   }
 
@@ -67,7 +73,8 @@ describe('the text codec', () => {
   });
 
   it('refuses what it would have to patch', () => {
-    for (const value of [1, null, '\ud800']) assert.throws(() => text().encode(value), { code: 'INVALID_VALUE' });
+    for (const value of [1, null, '\ud800'])
+      assert.throws(() => text().encode(value), { code: 'INVALID_VALUE' });
     expect(() => text().decode(Uint8Array.of(0xf6))).to.throw();
   });
 });

@@ -7,7 +7,10 @@ const [first, second] = [Buffer.alloc(32, 1), Buffer.alloc(32, 2)];
 /** What one side of a middleware makes of a payload. */
 function pass(step, payload, topic = 'a/b') {
   let result;
-  step({ topic, pattern: topic, payload: Buffer.from(payload), headers: {} }, (next) => void (result = next.payload));
+  step(
+    { topic, pattern: topic, payload: Buffer.from(payload), headers: {} },
+    (next) => void (result = next.payload),
+  );
   return result;
 }
 

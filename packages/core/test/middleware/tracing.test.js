@@ -31,10 +31,15 @@ describe('tracing', () => {
       after(() => broker.dispose());
 
       it("carries each message's own trace to its handler, though the topic is batched", async () => {
-        const [publisher, listener] = [await tracedBus({ url: broker.url }), await tracedBus({ url: broker.url })];
+        const [publisher, listener] = [
+          await tracedBus({ url: broker.url }),
+          await tracedBus({ url: broker.url }),
+        ];
         const orders = topic('orders/{id}', json(), { batch: true });
         await listener.listen(orders, (value) => inSpan(`work ${value}`, async () => {}));
-        await Promise.all([1, 2].map((n) => inSpan(`click ${n}`, () => publisher.publish(orders.with({ id: 'a' }), n))));
+        await Promise.all(
+          [1, 2].map((n) => inSpan(`click ${n}`, () => publisher.publish(orders.with({ id: 'a' }), n))),
+        );
         await until(() => spans('process orders/{id}').length === 2);
 
         for (const n of [1, 2]) {
@@ -42,7 +47,10 @@ describe('tracing', () => {
           expect(ancestry(spans(`work ${n}`)[0])).to.deep.equal(expected);
         }
         const [{ kind, attributes }] = spans('process orders/{id}');
-        expect([kind, attributes['messaging.destination.name']]).to.deep.equal([SpanKind.CONSUMER, 'orders/a']);
+        expect([kind, attributes['messaging.destination.name']]).to.deep.equal([
+          SpanKind.CONSUMER,
+          'orders/a',
+        ]);
       });
 
       it('carries a trace to a server, and in the W3C header to anybody', async () => {

@@ -6,13 +6,35 @@ import fc from 'fast-check';
 import { forAll } from '../property.js';
 
 /** Pieces that, side by side, look like escapes, wildcards and reserved names. */
-const PIECES = [...'%%%/+#.*>{}$_ aö🛩\0\n', '\ud800', '\uFEFF', '{""}', 'longeron', '_longeron', '_INBOX'].concat(
-  ['25', '2F', '2f', '2E', '2B', '20', '24', '5F', '7B', 'ED%A0%80', 'C3'].flatMap((code) => [code, `%${code}`]),
+const PIECES = [
+  ...'%%%/+#.*>{}$_ aö🛩\0\n',
+  '\ud800',
+  '\uFEFF',
+  '{""}',
+  'longeron',
+  '_longeron',
+  '_INBOX',
+].concat(
+  ['25', '2F', '2f', '2E', '2B', '20', '24', '5F', '7B', 'ED%A0%80', 'C3'].flatMap((code) => [
+    code,
+    `%${code}`,
+  ]),
 );
-const odd = fc.array(fc.constantFrom(...PIECES), { minLength: 1, maxLength: 5 }).map((parts) => parts.join(''));
-const texts = fc.oneof({ arbitrary: odd, weight: 5 }, { arbitrary: fc.string({ unit: 'binary', minLength: 1 }), weight: 1 });
+const odd = fc
+  .array(fc.constantFrom(...PIECES), { minLength: 1, maxLength: 5 })
+  .map((parts) => parts.join(''));
+const texts = fc.oneof(
+  { arbitrary: odd, weight: 5 },
+  { arbitrary: fc.string({ unit: 'binary', minLength: 1 }), weight: 1 },
+);
 
-const dotted = topicSyntax({ separator: '.', one: '*', rest: '>', forbidden: /[.*> \p{Cs}]/u, emptyLevels: false });
+const dotted = topicSyntax({
+  separator: '.',
+  one: '*',
+  rest: '>',
+  forbidden: /[.*> \p{Cs}]/u,
+  emptyLevels: false,
+});
 
 describe('topic names, on random input', () => {
   it("give back any parameter's value unchanged, also through a broker's own spelling", () => {
@@ -41,7 +63,10 @@ describe('topic names, on random input', () => {
 
   it('are the same whether a level is literal or bound', () => {
     forAll(texts, (value) => {
-      assert.equal(String(topic(`a/${literalLevel(value)}`, text())), String(topic('a/{x}', text()).with({ x: value })));
+      assert.equal(
+        String(topic(`a/${literalLevel(value)}`, text())),
+        String(topic('a/{x}', text()).with({ x: value })),
+      );
     });
   });
 });
@@ -57,7 +82,8 @@ describe('percentEscape, on random input', () => {
       forAll(texts, (value) => {
         assert.doesNotMatch(escape(value), unwanted);
         assert.equal(unescape(escape(value)), value);
-        if (value.isWellFormed() && !value.includes('%')) assert.equal(decodeURIComponent(escape(value)), value);
+        if (value.isWellFormed() && !value.includes('%'))
+          assert.equal(decodeURIComponent(escape(value)), value);
       });
     });
   }
@@ -65,9 +91,12 @@ describe('percentEscape, on random input', () => {
 
 describe('FilterTree, on random input', () => {
   const path = (...levels) => fc.array(fc.constantFrom(...levels), { minLength: 1, maxLength: 3 });
-  const filters = fc.tuple(path('a', '', '+'), fc.boolean()).map(([levels, isOpen]) => (isOpen ? levels.with(-1, '#') : levels).join('/'));
+  const filters = fc
+    .tuple(path('a', '', '+'), fc.boolean())
+    .map(([levels, isOpen]) => (isOpen ? levels.with(-1, '#') : levels).join('/'));
   const names = path('a', '', 'b').map((levels) => levels.join('/'));
-  const matches = (filter, name) => new RegExp(`^${filter.replaceAll('+', '[^/]*').replace('#', '.*')}$`).test(name);
+  const matches = (filter, name) =>
+    new RegExp(`^${filter.replaceAll('+', '[^/]*').replace('#', '.*')}$`).test(name);
 
   it('matches as a regular expression for each filter does, while filters come and go', () => {
     const steps = fc.array(fc.tuple(filters, fc.nat(1), names), { minLength: 10, maxLength: 40 });

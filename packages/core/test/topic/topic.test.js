@@ -32,7 +32,13 @@ describe('a topic', () => {
 
   it('can spell any foreign name', () => {
     const patterns = ['/a', 'a/{""}/b', '$SYS/broker', 'a/%7Bb%7D/%2A', 'C++/#1'];
-    expect(patterns.map((each) => nameOf(each))).to.deep.equal(['/a', 'a//b', '$SYS/broker', 'a/{b}/*', 'C%2B%2B/%231']);
+    expect(patterns.map((each) => nameOf(each))).to.deep.equal([
+      '/a',
+      'a//b',
+      '$SYS/broker',
+      'a/{b}/*',
+      'C%2B%2B/%231',
+    ]);
   });
 
   it('refuses a wrong pattern, and says how to mend it', () => {

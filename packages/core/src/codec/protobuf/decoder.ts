@@ -39,8 +39,9 @@ const runtime = { refuse, enter, skip, define, toBigInt, empty: () => new minima
 export function compileDecoder(schema: ProtobufSchema): (payload: Uint8Array) => unknown {
   const program = new Program(schema);
   const decoded = { fields: 0 };
-  const read = program.compile<(reader: minimal.Reader, depth: number) => unknown>({ ...runtime, decoded }, (type, fields) =>
-    messageCode(program, type, fields),
+  const read = program.compile<(reader: minimal.Reader, depth: number) => unknown>(
+    { ...runtime, decoded },
+    (type, fields) => messageCode(program, type, fields),
   );
   return (payload) => {
     decoded.fields = 0;

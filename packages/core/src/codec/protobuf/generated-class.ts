@@ -1,4 +1,4 @@
-import { LongeronError } from '../../errors.js';
+import { asLongeronError, LongeronError } from '../../errors.js';
 import type { Codec } from '../codec.js';
 import { isLong, toBigInt } from './scalars.js';
 
@@ -15,9 +15,13 @@ export function classCodec<T>(type: ProtobufClass<T>): Codec<T> {
     encode(value) {
       const problem = type.verify?.(value as Record<string, unknown>);
       if (problem) throw new LongeronError('INVALID_VALUE', problem);
-      const payload = type.encode(value).finish();
-      compare(value, type.decode(payload), 'value');
-      return payload;
+      try {
+        const payload = type.encode(value).finish();
+        compare(value, type.decode(payload), 'value');
+        return payload;
+      } catch (thrown) {
+        throw asLongeronError(thrown, 'INVALID_VALUE', 'the value does not fit its type');
+      }
     },
     decode: (payload) => type.decode(Buffer.from(payload)),
   };
@@ -38,7 +42,9 @@ function compare(given: unknown, read: unknown, path: string): void {
 
 function kindOf(value: unknown): 'list' | 'message' | undefined {
   if (Array.isArray(value)) return 'list';
-  return Object.prototype.toString.call(value) === '[object Object]' && !isLong(value) ? 'message' : undefined;
+  return Object.prototype.toString.call(value) === '[object Object]' && !isLong(value)
+    ? 'message'
+    : undefined;
 }
 
 function isSame(given: unknown, read: unknown): boolean {
