@@ -50,7 +50,7 @@ export async function openConnection(link: Link, history: History): Promise<Conn
       requests: true,
       atLeastOnce: jetStream,
       retain: jetStream,
-      maxMessageBytes: link.maxMessageBytes,
+      maxMessageBytes: link.limits.maxMessageBytes,
     },
     publish: (frame) => outbox.publish(frame),
     subscribe,

@@ -6,12 +6,8 @@ import { readFile } from 'node:fs/promises';
 import { isIP, type Socket } from 'node:net';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { createSecureContext } from 'node:tls';
-import { formatAddress, type Address, type Settings } from './options.js';
-
-/** A server, and the name that its certificate must bear. */
-export interface Server extends Address {
-  readonly certifiedName: string;
-}
+import { formatAddress, type Settings } from './options.js';
+import type { Server } from './servers.js';
 
 /** A connected client. */
 export interface Dialled {
@@ -106,7 +102,7 @@ export async function dial(
 }
 
 /** Says why no connection came about, and what to do. */
-export function connectError(name: string, cause: unknown): LongeronError {
+export function connectError({ name, tls }: Settings, cause: unknown): LongeronError {
   const code = String((cause as { code?: string } | undefined)?.code);
   const text = cause === undefined ? 'the server hung up' : messageOf(cause).trim();
   const failed = (problem: string): LongeronError => new LongeronError('CONNECT_FAILED', problem, { cause });
@@ -116,7 +112,9 @@ export function connectError(name: string, cause: unknown): LongeronError {
     return new LongeronError('NOT_AUTHORIZED', `${name} refused the login (${text}); ${advice}`, { cause });
   }
   if (code === 'SERVER_OPT_NA') return failed(`${name} does not offer TLS; turn it on there, or use nats://`);
-  if (/CERT|TLS|SSL|SIGNATURE/.test(code))
+  // Under TLS 1.3 a server judges the client's certificate after the handshake, and its alert may not arrive.
+  const isHangUp = cause === undefined || /^(ECONNRESET|EPIPE|CONNECTION_CLOSED)$/.test(code);
+  if (/CERT|TLS|SSL|SIGNATURE/.test(code) || (tls && isHangUp))
     return failed(
       `cannot secure the connection to ${name} (${text}); use nats+tls:// and check ca, cert and key`,
     );

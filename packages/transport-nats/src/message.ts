@@ -1,5 +1,5 @@
 import { percentEscape, type Headers, type ReceivedFrame } from '@longeron/core/transport';
-import { MsgHdrsImpl, type Msg, type MsgHdrs } from 'nats';
+import type { Msg } from 'nats';
 import { toTopic } from './subjects.js';
 
 /** A received frame, with what the transport's own headers said. */
@@ -18,32 +18,17 @@ const RETAINED_SEQUENCE = 'Longeron-Retained-Sequence';
 const inside = percentEscape(/[\r\n\p{Cs}]/u);
 const start = percentEscape(/[^\S\r\n]/, 'start');
 const end = percentEscape(/[^\S\r\n]/, 'end');
-const escape = (value: string): string => end.escape(start.escape(inside.escape(value)));
+const ORDINARY = /^[!-$&-~]*$/;
+const escape = (value: string): string =>
+  ORDINARY.test(value) ? value : end.escape(start.escape(inside.escape(value)));
 const unescape = (value: string): string => inside.unescape(start.unescape(end.unescape(value)));
 
-/** A frame's headers as the client takes them, or nothing if there are none. */
-export function encodeHeaders(
-  headers?: Headers,
-  id?: string,
-  retainedSequence?: number,
-): MsgHdrs | undefined {
-  if (headers === undefined && id === undefined && retainedSequence === undefined) return undefined;
-  // `set` would check each name again, and search all the others for it.
-  const encoded = new MsgHdrsImpl();
-  const fields = encoded.headers;
-  if (id !== undefined) fields.set(ID, [escape(id)]);
-  if (retainedSequence !== undefined) fields.set(RETAINED_SEQUENCE, [String(retainedSequence)]);
-  if (headers) for (const [name, value] of Object.entries(headers)) fields.set(name, [escape(value)]);
-  return fields.size > 0 ? encoded : undefined;
-}
-
-/** What headers add to a message's size. */
-export function headerBytes(headers: MsgHdrs | undefined): number {
-  if (!headers) return 0;
-  let bytes = 'NATS/1.0\r\n\r\n'.length;
-  for (const [name, [value = '']] of headers)
-    bytes += name.length + ': \r\n'.length + Buffer.byteLength(value);
-  return bytes;
+/** A frame's headers as one block of text, or nothing if there are none. Core has checked the names. */
+export function encodeHeaders(headers?: Headers, id?: string, retainedSequence?: number): string | undefined {
+  let fields = id === undefined ? '' : `${ID}: ${escape(id)}\r\n`;
+  if (retainedSequence !== undefined) fields += `${RETAINED_SEQUENCE}: ${retainedSequence}\r\n`;
+  if (headers) for (const [name, value] of Object.entries(headers)) fields += `${name}: ${escape(value)}\r\n`;
+  return fields === '' ? undefined : `NATS/1.0\r\n${fields}\r\n`;
 }
 
 /** The frame that a message carries. */

@@ -52,7 +52,7 @@ export class Outbox {
     if (frame.atLeastOnce) return this.#publishDurably(subject, frame, frame.atLeastOnce);
     const headers = frame.headers && encodeHeaders(frame.headers);
     const reply = frame.replyTo && toSubject(frame.replyTo);
-    this.#link.check(subject, frame.payload.length, headers, reply);
+    this.#link.limits.checkMessage(subject, frame.payload.length, headers, reply);
     if (frame.retain) this.#publishRetained(subject, frame, reply);
     else if (this.isHolding) this.#enqueue(() => this.#link.send(subject, frame.payload, headers, reply));
     else this.#link.send(subject, frame.payload, headers, reply);

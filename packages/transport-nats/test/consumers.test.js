@@ -8,10 +8,10 @@ const NO_TIMER = '?ackWaitMs=600000';
 
 describe('JetStream consumers', () => {
   const scene = useScene();
-  let server, manager;
+  let server, client, manager;
   beforeEach(async () => {
     server = await scene.server();
-    ({ manager } = await scene.bare(server));
+    ({ client, manager } = await scene.bare(server));
   });
   const consumers = () => manager.consumers.list('LONGERON').next();
   const publishAll = (bus, values) => Promise.all(values.map((value) => bus.publish(jobs, value)));
@@ -32,10 +32,15 @@ describe('JetStream consumers', () => {
       const proxy = await scene.proxy(server);
       const heard = await collect((await scene.bus(proxy.url + NO_TIMER)).bus, jobs, { group });
       const { bus } = await scene.bus(server.url);
-      await until(async () => (await consumers())[0].num_waiting > 0);
       proxy.stall();
       await publishAll(bus, numbers(20));
-      await until(async () => (await consumers())[0].num_ack_pending > 1);
+      // The stalled listener's own request may have expired, so this one makes sure that messages go astray.
+      const [{ name }] = await consumers();
+      client.subscribe('astray');
+      client.publish(`$JS.API.CONSUMER.MSG.NEXT.LONGERON.${name}`, '{"batch":5,"no_wait":true}', {
+        reply: 'astray',
+      });
+      await until(async () => (await consumers())[0].num_ack_pending >= 5);
       proxy.cut();
       await publishAll(bus, numbers(20, 20));
       proxy.resume();
@@ -49,7 +54,6 @@ describe('JetStream consumers', () => {
     const { bus } = await scene.bus(url);
     let finish;
     await bus.listen(jobs, () => new Promise((resolve) => (finish = resolve)), { group: 'crew' });
-    const { client } = await scene.bare(server);
     const extensions = client.subscribe('$JS.ACK.>', { max: 4 });
     await client.flush();
     await bus.publish(jobs, 'slow');
@@ -61,13 +65,14 @@ describe('JetStream consumers', () => {
     finish();
   });
 
-  it('gives a member that joins late its share of a backlog of slow jobs', async () => {
-    const [first, second] = [await scene.bus(server.url), await scene.bus(server.url)];
-    await first.bus.listen(jobs, () => new Promise(() => {}), { group: 'crew' });
-    await publishAll(first.bus, numbers(100));
-    const heard = await collect(second.bus, jobs, { group: 'crew' });
-    await until(() => heard.at(-1)?.value === '99');
-    expect(heard.length).to.be.at.least(90);
+  it('gives a member that joins late all the jobs that a busy one has not started', async () => {
+    const [busy, free] = [await scene.bus(server.url), await scene.bus(server.url)];
+    await busy.bus.listen(jobs, () => new Promise(() => {}), { group: 'crew' });
+    await publishAll(busy.bus, numbers(4));
+    await until(async () => (await consumers())[0].num_ack_pending > 0);
+    const heard = await collect(free.bus, jobs, { group: 'crew' });
+    await until(() => heard.length === 3);
+    expect(valuesOf(heard)).to.deep.equal(numbers(3, 1));
   });
 
   it('keeps the backlog of a group that has had no message yet when the server is killed', async () => {

@@ -71,7 +71,7 @@ describe('JetStream streams', () => {
     await bus.publish(durable('orders/new'), '5');
     await until(() => heard.length >= 6);
     expect(valuesOf(heard)).to.deep.equal(numbers(6));
-    expect(heard[0].id).to.equal('ORDERS-1');
+    expect(heard[0].id).to.match(/^ORDERS-1-\d{19}$/);
     expect(await streamNames()).to.deep.equal(['ORDERS']);
     expect(await manager.streams.info('ORDERS')).to.deep.nested.include({
       config,
@@ -172,6 +172,31 @@ describe('JetStream streams', () => {
     await bus.publish(durable('t'), 'after');
     await until(() => heard.length === 2);
     expect(valuesOf(heard)).to.deep.equal(['before', 'after']);
+  });
+
+  it('tells a message of a stream made anew from the one in hand that had its sequence', async () => {
+    const { bus, errors } = await scene.bus(server.url);
+    const { client } = await scene.bare(server);
+    const heard = [];
+    const stall = (_value, { id }) => new Promise((finish) => heard.push({ id, finish }));
+    await bus.listen(durable('t'), stall, { concurrency: 2 });
+    const first = await client.jetstream().publish('t', 'before');
+    await until(() => heard.length === 1);
+    await manager.streams.delete('LONGERON');
+    await until(() => errors.length > 0);
+    const second = await client.jetstream().publish('t', 'after');
+    expect(second.seq).to.equal(first.seq);
+    await until(() => heard.length === 2);
+    expect(heard[1].id).not.to.equal(heard[0].id);
+
+    const acks = [];
+    client.subscribe('$JS.ACK.>', {
+      callback: (_error, { subject, data }) => data.length || acks.push(subject),
+    });
+    await client.flush();
+    for (const { finish } of heard) finish();
+    await until(() => acks.length > 0);
+    expect(acks[0]).to.include(heard[1].id.split('-').at(-1));
   });
 
   it('sends again, in order, what no stream was there to take', async () => {

@@ -10,8 +10,8 @@ import { Puller } from './puller.js';
 import { answerRollCalls, isAlone, takeOver } from './take-over.js';
 import { OWN_STREAM, type TopicStreams } from './topic-streams.js';
 import { subscribeUncaptured } from './uncaptured.js';
+import { Window } from './window.js';
 
-const SPARE_MESSAGES = 4;
 const RESTART_MS = 250;
 const RETRY_MS = 2_000;
 
@@ -28,10 +28,8 @@ export async function subscribeDurably(
 ): Promise<() => Promise<void>> {
   const { link } = api;
   const { filter, group } = options;
-  const { session, window: most, filter: definition } = options.atLeastOnce!;
-  const { concurrency = most } = options.atLeastOnce as { concurrency?: number };
-  // What one member of a group fetches ahead, the others cannot work on.
-  const window = { most, least: group === undefined ? most : Math.min(most, concurrency + SPARE_MESSAGES) };
+  const { session, window: most, concurrency, filter: definition } = options.atLeastOnce!;
+  const window = new Window(most, concurrency, group !== undefined);
   const subject = toSubject(filter);
   const member = link.newInbox();
   let consumer: ConsumerInfo | undefined;

@@ -30,7 +30,11 @@ export class RetainedValues implements Destination {
     const subject = PREFIX + toSubject(topic);
     // A copy without an id of its own gets one for the stream alone. It is longer than the live copy's header.
     const headers = encodeHeaders(given, id ?? `retained-${randomUUID()}`);
-    this.#api.link.check(toSubject(topic), payload.length, id ? encodeHeaders(given, id, 2 ** 53) : headers);
+    this.#api.link.limits.checkMessage(
+      toSubject(topic),
+      payload.length,
+      id ? encodeHeaders(given, id, 2 ** 53) : headers,
+    );
     const makesRoom = payload.length === 0;
     const write = { topic, filter: topic, subject, payload, headers, makesRoom, isExpendable: !id };
     const stored = this.#writer.write(write);

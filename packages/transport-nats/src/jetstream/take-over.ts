@@ -1,6 +1,7 @@
 import type { ConsumerInfo, Subscription } from 'nats';
 import { OWN_INBOX, type Link } from '../link.js';
 import { digest } from '../subjects.js';
+import { NAK } from './ack-subject.js';
 
 const ANSWER_MS = 300;
 const CONFIRM_MS = 2_000;
@@ -38,7 +39,7 @@ export async function takeOver(
     `$JS.ACK.${stream_name}.${name}.1.${sequence}.${delivered.consumer_seq}.0.0`;
   const last = delivered.stream_seq;
   for (let sequence = Math.max(ack_floor.stream_seq, last - MAX_SPAN) + 1; sequence < last; sequence++)
-    link.send(subjectFor(sequence), '-NAK');
+    link.send(subjectFor(sequence), NAK);
   // Requests for messages have a queue of their own on the server, and must not overtake these.
-  await link.client.request(subjectFor(last), '-NAK', { timeout: CONFIRM_MS }).catch(() => undefined);
+  await link.client.request(subjectFor(last), NAK, { timeout: CONFIRM_MS }).catch(() => undefined);
 }

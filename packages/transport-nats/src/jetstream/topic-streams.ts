@@ -1,7 +1,6 @@
 import { LongeronError } from '@longeron/core';
 import { FilterTree } from '@longeron/core/transport';
-import { nanos, RetentionPolicy, type StreamConfig, type StreamInfo } from 'nats';
-import { encodeHeaders } from '../message.js';
+import { headers, nanos, RetentionPolicy, type StreamConfig, type StreamInfo } from 'nats';
 import {
   covers,
   digest,
@@ -167,7 +166,8 @@ export class TopicStreams implements Destination {
    */
   async #lock(version: string): Promise<boolean> {
     try {
-      const options = { headers: encodeHeaders(undefined, `lock-${version}`), timeout: LOCK_MS };
+      const options = { headers: headers(), timeout: LOCK_MS };
+      options.headers.set('Nats-Msg-Id', `lock-${version}`);
       const answer = await this.#api.link.client.request(LOCK_SUBJECT, undefined, options);
       return !parsePubAck(answer.data)?.duplicate;
     } catch (error) {

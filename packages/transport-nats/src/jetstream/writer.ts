@@ -1,7 +1,6 @@
 import { LongeronError } from '@longeron/core';
-import type { ApiError, Msg, MsgHdrs } from 'nats';
+import type { ApiError, Msg } from 'nats';
 import type { Link } from '../link.js';
-import { headerBytes } from '../message.js';
 import { isPassing, Unavailable } from './api.js';
 import { parsePubAck } from './pub-ack.js';
 import { RECORD_BYTES, type Room } from './room.js';
@@ -13,7 +12,7 @@ export interface Write {
   readonly filter: string;
   readonly subject: string;
   readonly payload: Uint8Array;
-  readonly headers: MsgHdrs | undefined;
+  readonly headers: string | undefined;
   /** It fails when JetStream has long been silent. Others wait for as long as the connection lives. */
   readonly isExpendable?: boolean;
   /** It clears a retained value, so it is sent even to a full stream. */
@@ -66,7 +65,7 @@ export class StreamWriter {
     this.#link = link;
     this.#destination = destination;
     this.#inbox = `${link.newInbox()}.`;
-    link.refusalHandlers.push((subject, error) => this.#onRefusal(subject, error));
+    link.refusals.handlers.push((subject, error) => this.#onRefusal(subject, error));
     link.signal.addEventListener('abort', () => {
       clearInterval(this.#ticker);
       this.#failAll(() => link.signal.reason);
@@ -80,8 +79,8 @@ export class StreamWriter {
       const number = ++this.#count;
       const reply = this.#inbox + number;
       this.#link.signal.throwIfAborted();
-      this.#link.check(subject, payload.length, headers, reply);
-      const bytes = RECORD_BYTES + Buffer.byteLength(subject) + headerBytes(headers) + payload.length;
+      const size = this.#link.limits.checkMessage(subject, payload.length, headers, reply);
+      const bytes = RECORD_BYTES + Buffer.byteLength(subject) + size;
       const pending: Pending = { write, reply, number, bytes, resolve, reject, room: undefined };
       this.#ticker ??= setInterval(() => this.#tick(), TICK_MS);
       if (this.holdingSince === undefined && this.#trySend(pending)) return;
