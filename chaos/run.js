@@ -41,7 +41,8 @@ const rows = {};
 const problems = [];
 for (const name of settings.only) {
   const start = performance.now();
-  const log = (text) => console.error(`${name}, ${((performance.now() - start) / 1000).toFixed(1)} s: ${text}`);
+  const log = (text) =>
+    console.error(`${name}, ${((performance.now() - start) / 1000).toFixed(1)} s: ${text}`);
   const result = await runTrial(TARGETS[name], settings, log);
   for (const [listener, counts] of Object.entries(result.counts)) rows[`${name}, ${listener}`] = counts;
   problems.push(...result.problems.map((problem) => `${name}: ${problem}`));

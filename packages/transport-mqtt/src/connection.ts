@@ -139,9 +139,7 @@ export class MqttConnection implements Connection {
       lost: this.#lost,
     };
     const end =
-      group === undefined
-        ? await subscribeAlone(context, options)
-        : await this.#joinGroup(context, options);
+      group === undefined ? await subscribeAlone(context, options) : await this.#joinGroup(context, options);
     return () => {
       window.shut();
       return end();

@@ -53,10 +53,11 @@ describe('an at-least-once subscription on MQTT', () => {
   }
 
   it('reports how many messages Mosquitto dropped for a slow listener', async () => {
-    const broker = await scene.broker({ config: 'max_queued_messages 20' });
+    // Room for 30 of these. A limit in messages would count from 65,535, which a listener lets it have in flight.
+    const broker = await scene.broker({ config: ['max_inflight_bytes 30', 'max_queued_bytes 60'] });
     const { subscribeAtLeastOnce, publishAll, connection, errors } = await scene.connect(broker.url);
     const heard = await subscribeAtLeastOnce('jobs', { window: 10, acks: false });
-    await publishAll('jobs', numbers(0, 100));
+    await publishAll('jobs', numbers(100, 200));
     for (let index = 0; index < 30; index++) (await heard.until(index + 1))[index].ack();
     await connection.flush();
     await publishAll('jobs', ['next']);
@@ -64,6 +65,28 @@ describe('an at-least-once subscription on MQTT', () => {
     expect(error).to.include({ code: 'BUFFER_FULL', topic: 'jobs' });
     expect(error.message).to.include('dropped 70 ').and.include('max_queued_messages');
     expect(textOf((await heard.until(31))[30])).to.equal('next');
+  });
+
+  it('reports what Mosquitto dropped while it was away, though no later message comes', async () => {
+    const broker = await scene.broker({ config: 'max_queued_messages 20' });
+    const first = await scene.connect(broker.url);
+    await first.subscribeAtLeastOnce('jobs');
+    await first.connection.close();
+    await (await scene.connect(broker.url)).publishAll('jobs', numbers(0, 50));
+    const { subscribeAtLeastOnce, errors } = await scene.connect(first.transport);
+    const heard = await subscribeAtLeastOnce('jobs');
+    expect((await errors.until(1))[0].message).to.include('dropped 30 ');
+    expect(heard.texts()).to.deep.equal(numbers(0, 20));
+  });
+
+  it("misses nothing when it is slow by more than Mosquitto's queue", async () => {
+    const broker = await scene.broker({ config: 'max_queued_messages 20' });
+    const { subscribeAtLeastOnce, publishAll, errors } = await scene.connect(broker.url);
+    const heard = await subscribeAtLeastOnce('jobs', { window: 10, acks: false });
+    await publishAll('jobs', numbers(0, 200));
+    for (let index = 0; index < 200; index++) (await heard.until(index + 1))[index].ack();
+    expect(heard.texts()).to.deep.equal(numbers(0, 200));
+    expect(errors.items).to.deep.equal([]);
   });
 
   it('reports that the broker has forgotten its session', async () => {

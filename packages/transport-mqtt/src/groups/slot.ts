@@ -44,7 +44,8 @@ export class Slot {
     this.#roster = roster;
     this.#session = session;
     const keepsSpare = group.hasIdentifiers && group.context.isMosquitto !== false;
-    if (number === 0) this.#first = new FirstSlot(session, group.filters, keepsSpare, group.context.window.take);
+    if (number === 0)
+      this.#first = new FirstSlot(session, group.filters, keepsSpare, group.context.window.take);
   }
 
   listen(onLost: (error: LongeronError) => void): void {

@@ -1,5 +1,6 @@
 import type { IClientOptions } from 'mqtt';
 import type { Settings } from '../settings.js';
+import { clientPacketIds } from './packet-ids.js';
 import { MAX_PACKET_ID, type Version } from './protocol.js';
 import type { TlsFiles } from './tls-files.js';
 
@@ -42,6 +43,7 @@ export function clientOptions(
     clientId,
     clean: !session,
     will,
+    messageIdProvider: clientPacketIds(),
     keepalive: settings.keepAliveSeconds,
     // Else it replaces a timer for every acknowledgement.
     reschedulePings: false,

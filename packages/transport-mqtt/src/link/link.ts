@@ -14,7 +14,8 @@ import { Calls } from './calls.js';
 import { clientOptions, type Endpoint, type LinkOptions } from './client-options.js';
 import { coalesceWrites } from './coalesce-writes.js';
 import { connectFailure, connectionLost, reasonText, refusal } from './failures.js';
-import { Reason, reasonOf } from './protocol.js';
+import { Unanswered, type OnAnswer } from './packet-ids.js';
+import { Reason } from './protocol.js';
 import { Valve } from './valve.js';
 
 /** A PUBLISH packet, on its way out. */
@@ -40,6 +41,8 @@ const DISCONNECT = Buffer.from([0xe0, 0]);
 /** With the property Session Expiry Interval (0x11) at zero. */
 const DISCONNECT_AND_FORGET = Buffer.from([0xe0, 7, 0, 5, 0x11, 0, 0, 0, 0]);
 
+const ignore = (): void => {};
+
 /** One life of one MQTT client: it never reconnects, queues or acknowledges by itself. */
 export class Link {
   /** Resolves when the broker has accepted the client. Nothing but `close` may be called before. */
@@ -50,6 +53,7 @@ export class Link {
   readonly #client: MqttClient;
   readonly #sendNow: () => void;
   readonly #calls = new Calls();
+  readonly #unanswered = new Unanswered();
   readonly #valve = new Valve();
   #connack: IConnackPacket | undefined;
   #failure: LongeronError | undefined;
@@ -70,6 +74,11 @@ export class Link {
       if (!this.#failure) this.#onPublish(packet);
       this.#valve.passed(readOn);
     };
+    client.on('packetreceive', (packet) => {
+      if (packet.cmd !== 'puback' || this.#failure) return;
+      const { messageId, reasonCode = 0 } = packet;
+      this.#unanswered.answer(messageId!, reasonCode < Reason.unspecified ? undefined : reasonCode);
+    });
     // The answer to a ping may wait behind a long backlog. It is core that finds dead links.
     client.onKeepaliveTimeout = () => {
       client.sendPing();
@@ -109,22 +118,18 @@ export class Link {
     for (const packet of this.#early.splice(0)) onPublish(packet);
   }
 
-  /** At QoS 1, `onAnswer` gets the reason code of a refusal, or nothing. It is not called if the link breaks. */
-  publish(packet: Outgoing, onAnswer?: (reason: number | undefined) => void): void {
+  /**
+   * `onAnswer` is for QoS 1, and is not called if the link breaks. This goes round the client's own `publish`, which
+   * copies each packet for a resend that core does, and fails it in the same way for a broken link as for a refusal.
+   */
+  publish({ topic, payload, qos, retain, properties }: Outgoing, onAnswer: OnAnswer = ignore): void {
     if (this.#failure) return;
-    const client = this.#client;
-    const { topic, qos, retain, properties } = packet;
-    const payload = packet.payload as Buffer;
-    if (qos === 0) {
-      // The client has nothing to remember about it, and takes longer over its options than over the packet.
-      const publish = { cmd: 'publish', topic, payload, qos, retain, dup: false, properties } as const;
-      return void writeToStream(publish, client.stream as Writable, client.options);
-    }
-    client.publish(topic, payload, { qos, retain, properties }, (error) => {
-      // An error with no reason code on a live link is the client's own refusal.
-      if (!error || reasonOf(error) !== undefined) onAnswer?.(reasonOf(error));
-      else if (client.connected && !client.stream.destroyed) onAnswer?.(Reason.unspecified);
-    });
+    const messageId = qos === 0 ? undefined : this.#unanswered.add(onAnswer);
+    writeToStream(
+      { cmd: 'publish', topic, payload: payload as Buffer, qos, retain, dup: false, messageId, properties },
+      this.#client.stream as Writable,
+      this.#client.options,
+    );
   }
 
   acknowledge(packetId: number): void {

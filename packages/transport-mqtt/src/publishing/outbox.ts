@@ -4,6 +4,7 @@ import Denque from 'denque';
 import { refusal } from '../link/failures.js';
 import type { Link, Outgoing } from '../link/link.js';
 import type { Links } from '../link/links.js';
+import { MAX_UNANSWERED } from '../link/packet-ids.js';
 import { reasonOf } from '../link/protocol.js';
 import { toPacket } from '../packets.js';
 import type { Suspects } from './suspects.js';
@@ -16,9 +17,6 @@ interface Pending {
   readonly resolve: () => void;
   readonly reject: (error: LongeronError) => void;
 }
-
-/** For a broker that allows more, or names no limit. It leaves packet ids for everything else. */
-const MAX_IN_FLIGHT = 10_000;
 
 /**
  * Sends frames in order, with no more unacknowledged than the broker's Receive Maximum, which the client ignores.
@@ -39,7 +37,7 @@ export class Outbox {
     this.#links = links;
     this.#link = links.main;
     this.#maxBytes = maxBytes;
-    this.#maxInFlight = Math.min(links.main.announced.receiveMaximum ?? Infinity, MAX_IN_FLIGHT);
+    this.#maxInFlight = Math.min(links.main.announced.receiveMaximum ?? Infinity, MAX_UNANSWERED);
     this.#suspects = suspects;
   }
 

@@ -36,7 +36,10 @@ export class Session {
   readonly #receipts: Receipts;
   readonly #drops: DropWatch | undefined;
 
-  static async open(context: SessionContext, { clientId, expirySeconds, will }: SessionOptions): Promise<Session> {
+  static async open(
+    context: SessionContext,
+    { clientId, expirySeconds, will }: SessionOptions,
+  ): Promise<Session> {
     // Mosquitto never slows a publisher: it drops what is past Receive Maximum and its queue, by default 1,000.
     // So it gets all the room there is, and a slow listener holds it back by not reading.
     const receiveMaximum = context.isMosquitto === false ? context.window.size : MAX_PACKET_ID;

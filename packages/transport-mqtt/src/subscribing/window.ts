@@ -68,7 +68,7 @@ export class Window {
     // An acknowledgement from inside `deliver` must not nest one call for each waiting frame.
     if (this.#isDelivering) return;
     this.#isDelivering = true;
-    for (let next; this.#canDeliver && (next = this.#waiting.shift()); ) {
+    for (let next; this.#canDeliver && (next = this.#waiting.shift());) {
       this.#count(next[0], -1);
       this.#deliver(...next);
     }
