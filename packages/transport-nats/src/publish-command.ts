@@ -3,41 +3,68 @@ import type { NatsConnection } from 'nats';
 /** Sends one message. `headers` is a whole header block. */
 export type Publish = (subject: string, payload?: Uint8Array, headers?: string, reply?: string) => void;
 
-/** The client does not export this, so package.json names its exact version. It queues bytes behind its own commands. */
+/** The client does not export these, so package.json names its exact version. */
 interface Internals {
-  readonly protocol: { sendCommand(line: Uint8Array, ...rest: Uint8Array[]): void };
+  readonly protocol: {
+    /** Its own commands wait here too, so all keep their order. */
+    readonly outbound: { fill(...parts: Uint8Array[]): void; size(): number };
+    flushPending(): void;
+  };
 }
 
 const NOTHING = new Uint8Array();
 const LINE_END = Buffer.from('\r\n');
+/** As in the client. */
+const WRITE_BYTES = 32 * 1024;
+/** A message that comes this soon after a write is part of a burst. Any other is written at once. */
+const BURST_MS = 1;
 
 /**
- * Stands in for the client's `publish`, which allocates a new ArrayBuffer for each command line and another for its
- * headers. That costs more than all that a bus does for a message. Nothing here checks a limit.
+ * Stands in for the client's `publish`. That one writes to the socket in the next microtask, which is one system call
+ * a message for a publisher that awaits, and it allocates an ArrayBuffer for each command line. Nothing here checks
+ * a limit.
  */
 export function publisherFor(client: NatsConnection): Publish {
   const { protocol } = client as unknown as Internals;
+  let writtenAt = -Infinity;
+  let isWriteDue = false;
   let lastSubject: string | undefined;
   let lastLength = 0;
   let lastLine: Uint8Array = NOTHING;
 
   function lineFor(subject: string, length: number, headers?: string, reply?: string): Uint8Array {
-    const route = reply === undefined ? subject : `${subject} ${reply}`;
-    if (headers === undefined) return Buffer.from(`PUB ${route} ${length}\r\n`);
-    const headerBytes = Buffer.byteLength(headers);
-    return Buffer.from(`HPUB ${route} ${headerBytes} ${headerBytes + length}\r\n${headers}`);
+    if (headers !== undefined) {
+      const route = reply === undefined ? subject : `${subject} ${reply}`;
+      const headerBytes = Buffer.byteLength(headers);
+      return Buffer.from(`HPUB ${route} ${headerBytes} ${headerBytes + length}\r\n${headers}`);
+    }
+    if (reply !== undefined) return Buffer.from(`PUB ${subject} ${reply} ${length}\r\n`);
+    if (subject !== lastSubject || length !== lastLength) {
+      lastSubject = subject;
+      lastLength = length;
+      lastLine = Buffer.from(`PUB ${subject} ${length}\r\n`);
+    }
+    return lastLine;
+  }
+
+  function write(): void {
+    protocol.flushPending();
+    writtenAt = performance.now();
+  }
+
+  function writeRest(): void {
+    isWriteDue = false;
+    write();
   }
 
   return (subject, payload = NOTHING, headers, reply) => {
     if (client.isClosed()) return;
-    const { length } = payload;
-    if (headers !== undefined || reply !== undefined)
-      return protocol.sendCommand(lineFor(subject, length, headers, reply), payload, LINE_END);
-    if (subject !== lastSubject || length !== lastLength) {
-      lastSubject = subject;
-      lastLength = length;
-      lastLine = lineFor(subject, length);
-    }
-    protocol.sendCommand(lastLine, payload, LINE_END);
+    const { outbound } = protocol;
+    outbound.fill(lineFor(subject, payload.length, headers, reply), payload, LINE_END);
+    if (outbound.size() >= WRITE_BYTES || performance.now() - writtenAt > BURST_MS) return write();
+    if (isWriteDue) return;
+    isWriteDue = true;
+    // Unlike a microtask, this waits for a chain of awaits to end.
+    process.nextTick(writeRest);
   };
 }

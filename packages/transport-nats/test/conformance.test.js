@@ -37,9 +37,10 @@ async function connectPlainClient({ url }) {
   };
 }
 
-function testNats(name, jetstream) {
+function testNats(name, jetstream, runner) {
   testTransport({
     name,
+    runner,
     capabilities: { headers: true, groups: true, requests: true, atLeastOnce: jetstream, retain: jetstream },
     maxMessageBytes: MAX_MESSAGE_BYTES,
     start: () => startNats({ jetstream, config: `max_payload: ${MAX_MESSAGE_BYTES}` }),
@@ -53,4 +54,12 @@ function testNats(name, jetstream) {
 }
 
 testNats('NATS', true);
-testNats('NATS without JetStream', false);
+
+// The other areas would run the same code as above a second time.
+const AREAS = /conforms$|^(delivery|groups|requests|refusals)$/;
+testNats('NATS without JetStream', false, {
+  describe: (title, body) => AREAS.test(title) && describe(title, body),
+  it,
+  before,
+  after,
+});

@@ -198,7 +198,11 @@ export class StreamWriter {
   #complain(): void {
     const silence = `JetStream on ${this.#link.settings.name} has not answered for ${(TICKS_TO_COMPLAIN * TICK_MS) / 1000} s`;
     const error = ({ topic }: Write, outcome: string): LongeronError =>
-      new LongeronError('BROKER_ERROR', `${topic}: ${silence}, so ${outcome}; check its servers`, { topic });
+      new LongeronError(
+        'BROKER_ERROR',
+        `${topic}: ${silence}, so ${outcome}; check its servers and the link`,
+        { topic },
+      );
     const { write } = this.#oldest!;
     this.#failAll((other) => other.isExpendable && error(other, 'the value was not retained'));
     if (!write.isExpendable) this.#link.report(error(write, 'at-least-once publishes wait'));
