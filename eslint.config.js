@@ -32,6 +32,8 @@ function boundary([name, imports]) {
 
 export default defineConfig(
   includeIgnoreFile(fileURLToPath(new URL('.gitignore', import.meta.url))),
+  // The output of pbjs, kept as it was written.
+  { ignores: ['packages/core/test/fixtures/protobuf/report.cjs'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   { files: ['**/*.ts'], extends: [ts.configs.recommended] },

@@ -62,7 +62,7 @@ const RULES = {
  */
 export async function connect(urlOrOptions: string | ConnectOptions = {}): Promise<Bus> {
   const isUrl = typeof urlOrOptions === 'string' || urlOrOptions instanceof URL;
-  const options = isUrl ? { url: String(urlOrOptions as string | URL) } : urlOrOptions;
+  const options = isUrl ? { url: String(urlOrOptions) } : urlOrOptions;
   checkOptions('connect', options, RULES);
   if (options.url !== undefined && options.transport) {
     throw new LongeronError('INVALID_OPTION', 'connect takes a url or a transport, not both');

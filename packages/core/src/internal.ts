@@ -5,6 +5,7 @@ export { codecFor } from './codec/codec-for.js';
 export { discover, type Directory } from './discovery/discover.js';
 export type { Entry, Role } from './discovery/protocol.js';
 export { messageOf } from './errors.js';
+export { KEEPS_EMPTY } from './inbound/intake.js';
 export { isEncrypted } from './middleware/encryption.js';
 export { checkOptions, is, type Rule } from './options.js';
 export { decodeText } from './text/decode-text.js';

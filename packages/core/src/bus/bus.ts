@@ -52,7 +52,7 @@ export interface Bus extends AsyncDisposable {
   /** Answers requests. Servers of one service share them. What the handler throws reaches the caller. */
   serve<Request, Reply, Names extends string>(
     service: Service<Request, Reply, Names, string>,
-    handler: (request: Request, message: Message<Request, Names>) => NoInfer<Reply> | Promise<NoInfer<Reply>>,
+    handler: NoInfer<(request: Request, message: Message<Request, Names>) => Reply | Promise<Reply>>,
     options?: ServeOptions,
   ): Promise<Subscription>;
 

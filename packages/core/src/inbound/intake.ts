@@ -11,10 +11,14 @@ import { RetainedGate } from './retained-gate.js';
 
 const NOTHING = new Uint8Array();
 
+/** Marks the codec of a tool that hears retained and ordinary topics alike: to it, an empty live payload is a value. */
+export const KEEPS_EMPTY = Symbol.for('longeron.keepsEmpty');
+
 /** Turns one listener's frames into messages: matched, unpacked, and rid of what it has had before. */
 export class Intake implements Receiver {
   readonly #paramsOf: (name: string) => Params | undefined;
   readonly #gate: RetainedGate | undefined;
+  readonly #keepsEmpty: boolean;
   /** The acknowledgements owed for each frame in the inbox, by topic and id. A redelivery just adds its own. */
   readonly #owed = new Map<string, (() => void)[]>();
 
@@ -22,12 +26,13 @@ export class Intake implements Receiver {
     topic: BoundTopic,
     private readonly inbox: Inbox,
   ) {
-    const { segments, retain } = topic.definition;
+    const { segments, retain, codec } = topic.definition;
     const startsOpen = /^[+#]/.test(topic.name);
     this.#paramsOf = memoize((name) =>
       startsOpen && isSystemTopic(name) ? undefined : matchPattern(segments, name),
     );
     this.#gate = retain ? new RetainedGate() : undefined;
+    this.#keepsEmpty = KEEPS_EMPTY in codec;
   }
 
   receive(frame: ReceivedFrame): void {
@@ -46,8 +51,11 @@ export class Intake implements Receiver {
 
   #isNews(frame: ReceivedFrame): boolean {
     if (!this.#gate) return !frame.retained && !frame.headers?.[CLEAR_HEADER];
+    if (!this.#gate.admits(frame)) return false;
     // On a retained topic an empty payload is a clearing, never a value.
-    return this.#gate.admits(frame) && frame.payload.length > 0;
+    return (
+      frame.payload.length > 0 || (this.#keepsEmpty && !frame.retained && !frame.headers?.[CLEAR_HEADER])
+    );
   }
 
   #split(frame: ReceivedFrame, params: Params): void {

@@ -57,7 +57,7 @@ export class Subscriptions implements LinkUser {
     if (!existing) {
       this.#entries.add(entry);
       if (isPlain) this.#shared.set(options.filter, entry);
-      this.#track(entry.ready.promise);
+      void this.#track(entry.ready.promise);
       if (this.#session) this.#subscribe(entry, this.#session);
     }
     return { ready: entry.ready.promise, leave: () => this.#leave(entry, receiver) };

@@ -23,7 +23,7 @@ interface Pending {
 /** Sends requests, and pairs replies with them by the last level of the reply topic. */
 export class Requester {
   readonly #pending = new Map<string, Pending>();
-  #inbox: Listener | undefined;
+  #hasInbox = false;
   #count = 0;
 
   constructor(private readonly wiring: Wiring) {}
@@ -47,7 +47,7 @@ export class Requester {
     const route = plainRoute(pattern, counters.of(pattern));
     const headers = options.headers && checkHeaders(options.headers, name);
     const payload = encode(codec, value, route, name);
-    this.#inbox ??= this.#openInbox();
+    if (!this.#hasInbox) this.#openInbox();
 
     const token = (++this.#count).toString(36);
     const { promise, resolve, reject } = deferred<Reply>();
@@ -100,7 +100,7 @@ export class Requester {
     for (const pending of this.#pending.values()) pending.fail(error);
   }
 
-  #openInbox(): Listener {
+  #openInbox(): void {
     const replies = topic(`${INBOX_LEVEL}/${this.wiring.id}/{token}`, undecoded);
     const inbox = new Listener(this.wiring, boundTopic(replies) as BoundTopic, {
       handle: ({ value, params }, { frame }) =>
@@ -113,11 +113,11 @@ export class Requester {
     });
     // It must outlast the drain of a closing bus, whose handlers may be waiting for replies.
     this.wiring.listeners.delete(inbox);
+    this.#hasInbox = true;
     inbox.ready.catch((error: unknown) => {
-      this.#inbox = undefined;
+      this.#hasInbox = false;
       this.#failAll(error);
     });
     if (this.wiring.link.connected) this.wiring.outbox.holdUntil(inbox.ready);
-    return inbox;
   }
 }
