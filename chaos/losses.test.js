@@ -1,10 +1,11 @@
 // What docs/delivery.md says can be lost or repeated, and what cannot, on the real brokers.
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { connect, json, topic } from '@longeron/core';
 import { expect } from 'chai';
-import { connectAsync } from 'mqtt';
+import { connect as connectMqtt, connectAsync } from 'mqtt';
+import { connect as connectNats } from 'nats';
+import { startOneWayProxy } from '../packages/transport-mqtt/test/support/one-way-proxy.js';
 import { startMosquitto, startNats } from '../test/support/brokers.js';
 import { startProxy } from '../test/support/proxy.js';
 import { until } from './waiting.js';
@@ -16,6 +17,16 @@ const WORKERS = { group: 'workers' };
 
 const range = (count) => Array.from({ length: count }, (_, index) => index);
 const publishAll = (bus, values) => Promise.all(values.map((value) => bus.publish(jobs, value)));
+
+async function untilStream({ url }, what, holds) {
+  const client = await connectNats({ servers: url });
+  try {
+    const { streams } = await client.jetstreamManager();
+    await until(what, async () => holds((await streams.info('LONGERON')).state));
+  } finally {
+    await client.close();
+  }
+}
 
 describe('what can be lost', () => {
   const endings = [];
@@ -74,9 +85,14 @@ describe('what can be lost', () => {
     return { backlog, retained: await heardBy(await client(url, {}, state), state.with({ name: 'end' })) };
   }
 
-  for (const [name, start, copiesOfResend] of [
-    ['Mosquitto', startMosquitto, 2],
-    ['NATS', startNats, 1],
+  for (const [name, start, copiesOfResend, untilExpiry] of [
+    ['Mosquitto', startMosquitto, 2, (broker) => broker.waitForLog(/Expiring client/)],
+    [
+      'NATS',
+      startNats,
+      1,
+      (broker) => untilStream(broker, 'it expires', (state) => state.consumer_count === 0),
+    ],
   ]) {
     it(`${name} keeps nothing for a group that has never listened`, async () => {
       const { url } = await own(start());
@@ -103,7 +119,7 @@ describe('what can be lost', () => {
       const listener = await client(`${proxy.url}?sessionExpiryMs=1000`, {});
       await cutOff(listener, proxy);
       await publishAll((await client(broker.url)).bus, [1]);
-      await sleep(5000);
+      await untilExpiry(broker);
       proxy.resume();
       expect(await heardBy(listener)).to.eql([]);
       expect(listener.codes).to.include('CONNECTION_LOST');
@@ -123,18 +139,13 @@ describe('what can be lost', () => {
 
     it(`${name} delivers ${copiesOfResend} of a publish whose acknowledgement was lost, with one id`, async () => {
       const broker = await own(start());
-      const proxy = await own(startProxy(broker));
+      const proxy = await own(startOneWayProxy(broker));
       const [listener, publisher] = [await client(broker.url, {}), await client(proxy.url)];
       await publisher.bus.publish(jobs, 0);
-      broker.signal('SIGSTOP');
-      await sleep(100);
+      proxy.deafen();
       const published = publisher.bus.publish(jobs, 1);
-      await sleep(100);
-      proxy.stall();
-      broker.signal('SIGCONT');
       await until('the first copy arrives', () => listener.heard.includes(1));
-      await cutOff(publisher, proxy);
-      proxy.resume();
+      proxy.cut();
       await published;
       expect(await heardBy(listener)).to.eql([0, ...Array(copiesOfResend).fill(1)]);
       expect(new Set(listener.ids.slice(1, -1)).size).to.equal(1);
@@ -159,12 +170,20 @@ describe('what can be lost', () => {
     expect(await stored(broker.url)).to.eql({ backlog: [], retained: [] });
   });
 
-  it('Mosquitto by default acknowledges and drops what is past 1,000 for an absent group', async () => {
+  it('Mosquitto by default acknowledges and drops what is past 1,000 for an absent group, which reports it', async () => {
     const { url } = await own(startMosquitto());
     await publishAll(await leaveGroupBehind(url), range(1500));
     const member = await client(url, WORKERS);
     await until('the backlog arrives', () => member.heard.length >= 1000);
     expect(await heardBy(member)).to.eql(range(1000));
+    expect(member.codes).to.eql(['BUFFER_FULL']);
+  });
+
+  it('on MQTT 3.1.1, nobody reports what Mosquitto drops', async () => {
+    const { url } = await own(startMosquitto({ config: 'max_queued_messages 10' }));
+    await publishAll(await leaveGroupBehind(`${url}?version=3.1.1`), range(30));
+    const member = await client(`${url}?version=3.1.1`, WORKERS);
+    expect(await heardBy(member)).to.eql(range(10));
     expect(member.codes).to.eql([]);
   });
 
@@ -176,10 +195,12 @@ describe('what can be lost', () => {
     await absent.subscribeAsync('$share/workers/jobs', { qos: 1 });
     await absent.endAsync();
     await publishAll(members[0].bus, range(30));
-    const count = () => members.flatMap(({ heard }) => heard).length;
-    await until('two shares arrive', () => count() >= 20);
-    await sleep(3000);
-    expect(count()).to.equal(20);
+    const heard = () => members.flatMap((member) => member.heard);
+    const held = [];
+    const back = connectMqtt(url, options).on('message', (_topic, payload) => held.push(Number(payload)));
+    endings.push(() => back.endAsync(true));
+    await until('all three shares arrive', () => heard().length >= 20 && held.length >= 10);
+    expect([...heard(), ...held]).to.have.members(range(30));
   });
 
   for (const [version, expected] of [
@@ -197,8 +218,11 @@ describe('what can be lost', () => {
       await publishAll(bus, [1, 2]);
       proxy.resume();
       await until('both are back', () => members.every(({ bus }) => bus.stats().reconnects > 0));
-      await sleep(1000);
-      expect([...new Set(members.flatMap(({ heard }) => heard))]).to.have.members(expected);
+      await until('each has a later message', async () => {
+        await bus.publish(jobs, END);
+        return members.every(({ heard }) => heard.includes(END));
+      });
+      expect([...new Set(members.flatMap(({ heard }) => heard))]).to.have.members([...expected, END]);
     });
   }
 
@@ -221,7 +245,7 @@ describe('what can be lost', () => {
   it('NATS discards at maxAgeMs, and nobody reports it', async () => {
     const { url } = await own(startNats());
     await publishAll(await leaveGroupBehind(`${url}?maxAgeMs=1000`), [1]);
-    await sleep(2000);
+    await untilStream({ url }, 'it is discarded', (state) => state.messages === 0);
     const member = await client(url, WORKERS);
     expect(await heardBy(member)).to.eql([]);
     expect(member.codes).to.eql([]);
@@ -229,15 +253,8 @@ describe('what can be lost', () => {
 
   it('memory refuses what is past 100,000 for an absent group, and loses none of the rest', async () => {
     const bus = await leaveGroupBehind('memory://losses');
-    const outcomes = await Promise.race([
-      Promise.allSettled(
-        range(100_001)
-          .map((n) => bus.publish(jobs, n))
-          .slice(-1),
-      ),
-      sleep(10_000, [], { ref: false }),
-    ]);
-    expect(outcomes[0].reason.code).to.equal('BUFFER_FULL');
+    const publishes = range(100_001).map((n) => bus.publish(jobs, n));
+    expect(await publishes.at(-1).catch(({ code }) => code)).to.equal('BUFFER_FULL');
     expect(await heardBy(await client('memory://losses', WORKERS))).to.eql(range(100_000));
   });
 });

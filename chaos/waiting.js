@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 const PATIENCE_MS = 90_000;
 
 export async function until(what, condition, patienceMs = PATIENCE_MS) {
-  for (const deadline = Date.now() + patienceMs; !condition(); await sleep(5)) {
+  for (const deadline = Date.now() + patienceMs; !(await condition()); await sleep(5)) {
     if (Date.now() > deadline) throw new Error(`waited ${patienceMs / 1000} s in vain until ${what}`);
   }
 }

@@ -72,12 +72,17 @@ for (const [name, startBroker] of Object.entries({ MQTT: startMosquitto, NATS: s
         run(['pub', 'kept/a', '{"label":"x"}', '--retain', ...typed]),
         run(['pub', 'kept/old', '--clear']),
       ]);
-      const sub = await startSub('kept/#', '--count', '2', ...typed);
+      const sub = await startSub('kept/#', '--count', '3', ...typed);
       await sub.waitFor(/\n/, 'stdout');
       await bus.publish(topic('kept/b', bytes()), Buffer.from([0x0a, 0xff]));
       await bus.publish(topic('kept/b', bytes()), Buffer.from([0x08, 7]));
+      // A clearing is no message, but a message whose fields are all zero is one, and as empty.
+      await bus.clearRetained(topic('kept/a', json(), { retain: true }));
+      await bus.flush();
+      await bus.publish(topic('kept/c', bytes()), Buffer.alloc(0));
       const result = await sub.exited;
-      const [first, second] = linesOf(result);
+      const [first, second, third] = linesOf(result);
+      expect(third).to.nested.include({ topic: 'kept/c', 'value.serial_number': 0 });
       expect(first).to.nested.include({ topic: 'kept/a', retained: true, 'value.label': 'x' });
       expect(second).to.nested.include({ topic: 'kept/b', 'value.serial_number': 7 });
       expect(result.stderr.match(/^warning.*/gm))

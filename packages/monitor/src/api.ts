@@ -45,6 +45,8 @@ export interface TopicSummary {
   readonly retained?: boolean;
   readonly stale?: boolean;
   readonly limit?: LimitState;
+  /** Some field has a unit, so the topic is worth a first look. */
+  readonly measured?: boolean;
 }
 
 /** `/api/topic?name=` */

@@ -1,5 +1,11 @@
 import { bytes, topic, type Bus, type Status } from '@longeron/core';
-import { capabilitiesOf, discover, parseFilterOrPattern, transportNameOf } from '@longeron/core/internal';
+import {
+  capabilitiesOf,
+  discover,
+  KEEPS_EMPTY,
+  parseFilterOrPattern,
+  transportNameOf,
+} from '@longeron/core/internal';
 import type { SourceState, StatusAnswer } from './api.js';
 import { startServer } from './http/server.js';
 import { checkMonitorOptions, DEFAULT_HOST, type MonitorOptions } from './options.js';
@@ -30,7 +36,8 @@ export interface Monitor extends AsyncDisposable {
 export async function startMonitor(bus: Bus, options: MonitorOptions = {}): Promise<Monitor> {
   checkMonitorOptions(options);
   const { host = DEFAULT_HOST, port, token, allowedHosts = [], pattern = '#' } = options;
-  const watched = topic(parseFilterOrPattern(pattern), bytes(), {
+  const payloads = { ...bytes(), [KEEPS_EMPTY]: true };
+  const watched = topic(parseFilterOrPattern(pattern), payloads, {
     retain: capabilitiesOf(bus).retain === true,
   });
 

@@ -51,6 +51,31 @@ describe("the monitor's plots", () => {
     expect(second.lines[0].values).to.deep.equal([7]);
   });
 
+  it('breaks the line where a message was stale, but not between reports of a recording played fast', async () => {
+    const { publisher, ask } = await startScene();
+    const fields = [
+      { name: 'time', number: 1, type: 'string' },
+      { name: 'x', number: 2, type: 'double' },
+    ];
+    const codec = protobuf({
+      encoding: 'protobuf',
+      type: 'Report',
+      rateHz: 0.1,
+      messages: { Report: fields },
+    });
+    for (const [name, values] of [
+      ['1553/decoded/1/slow', [1, null, 2]],
+      ['1553/health/1', [1, 2]],
+    ]) {
+      await publisher.publish(topic(name, codec), { time: at('01').time, x: 1 });
+      await publisher.publish(topic(name, codec), { time: at('41').time, x: 2 });
+      const { lines } = await ask('plots', lastMinute(`${name}:x`), ({ lines }) =>
+        lines[0].values.includes(2),
+      );
+      expect(lines[0].values, name).to.deep.equal(values);
+    }
+  });
+
   it('plots a labelled field by its number', async () => {
     const { publisher, ask } = await startScene();
     await publisher.publish(leftEngine, reading(20));

@@ -63,7 +63,7 @@ describe('an at-least-once subscription on MQTT', () => {
     await publishAll('jobs', ['next']);
     const [error] = await errors.until(1);
     expect(error).to.include({ code: 'BUFFER_FULL', topic: 'jobs' });
-    expect(error.message).to.include('dropped 70 ').and.include('max_queued_messages');
+    expect(error.message).to.include('skipped 70 ').and.include('max_queued_messages');
     expect(textOf((await heard.until(31))[30])).to.equal('next');
   });
 
@@ -75,7 +75,7 @@ describe('an at-least-once subscription on MQTT', () => {
     await (await scene.connect(broker.url)).publishAll('jobs', numbers(0, 50));
     const { subscribeAtLeastOnce, errors } = await scene.connect(first.transport);
     const heard = await subscribeAtLeastOnce('jobs');
-    expect((await errors.until(1))[0].message).to.include('dropped 30 ');
+    expect((await errors.until(1))[0].message).to.include('skipped 30 ');
     expect(heard.texts()).to.deep.equal(numbers(0, 20));
   });
 

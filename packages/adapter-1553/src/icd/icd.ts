@@ -1,4 +1,5 @@
 import { LongeronError, type Topic, type TopicOptions } from '@longeron/core';
+import { checkOptions, is } from '@longeron/core/internal';
 import { quote, suggest } from './check/mistakes.js';
 import type { DecodedMessage, MessageDefinition, Values } from './model.js';
 import { judgeOf, testOf } from './values/conditions.js';
@@ -33,9 +34,11 @@ export interface Icd {
   topic(name: string, options?: TopicOptions): Topic<DecodedMessage, 'channel'>;
 }
 
-function isLittleEndian({ byteOrder = 'big-endian' }: ByteOptions = {}): boolean {
-  if (byteOrder === 'big-endian' || byteOrder === 'little-endian') return byteOrder === 'little-endian';
-  throw new LongeronError('INVALID_OPTION', 'byteOrder must be big-endian or little-endian');
+const BYTE_RULES = { byteOrder: is.oneOf('big-endian', 'little-endian') };
+
+function isLittleEndian(name: string, options: ByteOptions | undefined): boolean {
+  if (options !== undefined) checkOptions(name, options, BYTE_RULES);
+  return options?.byteOrder === 'little-endian';
 }
 
 function wordsOf(name: string, data: Words, options: ByteOptions | undefined): Words {
@@ -44,7 +47,7 @@ function wordsOf(name: string, data: Words, options: ByteOptions | undefined): W
     if (data.length % 2 === 1)
       throw new LongeronError('INVALID_PAYLOAD', `${name}: ${data.length} bytes are not whole words`);
     const view = new DataView(data.buffer, data.byteOffset, data.length);
-    const littleEndian = isLittleEndian(options);
+    const littleEndian = isLittleEndian(name, options);
     return Array.from({ length: data.length / 2 }, (_, at) => view.getUint16(at * 2, littleEndian));
   }
   const isWord = (word: unknown): boolean => typeof word === 'number' && (word & 0xffff) === word;
@@ -64,7 +67,7 @@ function checkConditions(message: MessageDefinition, words: Words): void {
   );
   const state = `${cause?.path.join('.')} is ${rejected ? '' : 'not '}${cause?.values.join(' or ')}`;
   if (rejected) throw new LongeronError('MESSAGE_REFUSED', `${message.name} is marked as faulty: ${state}`);
-  throw new LongeronError('INVALID_PAYLOAD', `the words are not a ${message.name} message: ${state}`);
+  throw new LongeronError('INVALID_PAYLOAD', `the words are not those of ${message.name}: ${state}`);
 }
 
 function freeze<T>(value: T): T {
@@ -95,7 +98,8 @@ export function icdOf(messages: readonly MessageDefinition[], notices: readonly 
     encodeBytes(name, values, options) {
       const words = encodeValues(message(name), values);
       const view = new DataView(new ArrayBuffer(words.length * 2));
-      words.forEach((word, at) => view.setUint16(at * 2, word, isLittleEndian(options)));
+      const littleEndian = isLittleEndian(name, options);
+      words.forEach((word, at) => view.setUint16(at * 2, word, littleEndian));
       return new Uint8Array(view.buffer);
     },
     topic: (name, options) => decodedTopic(message(name), options),

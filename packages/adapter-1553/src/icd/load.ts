@@ -1,5 +1,5 @@
 import { LongeronError } from '@longeron/core';
-import { decodeText, messageOf } from '@longeron/core/internal';
+import { messageOf } from '@longeron/core/internal';
 import { createReadStream } from 'node:fs';
 import { buffer } from 'node:stream/consumers';
 import { fileURLToPath } from 'node:url';
@@ -8,6 +8,7 @@ import { Mistakes, quote, refuse, suggest } from './check/mistakes.js';
 import { BIT_NUMBERINGS, type BitNumbering } from './check/position.js';
 import { icdOf, type Icd } from './icd.js';
 import { readObject, type Node } from './read/node.js';
+import { plainText, readFileText } from './read/text.js';
 import { isTip, readTip } from './read/tip.js';
 import { readYaml } from './read/yaml.js';
 import { delimiterOf, readDelimited } from './table/delimited.js';
@@ -55,8 +56,7 @@ function readText(text: string, file: string, options: IcdOptions, mistakes: Mis
   if (text.length > MAX_BYTES) refuse({ file }, TOO_LARGE);
   if (text.trim() === '') refuse({ file }, 'it is empty');
   if (text.includes('\0')) refuse({ file }, 'it is not text; an ICD is YAML, CSV, TSV or an .xlsx workbook');
-  // An accent is one character or two, by the system that saved it, but a name must give one topic.
-  const composed = text.normalize();
+  const composed = plainText(text);
   if (!isTable(composed, file)) return readYaml(composed, file, mistakes);
   return readTables(
     file,
@@ -129,7 +129,5 @@ export async function loadIcd(path: string | URL, options: IcdOptions = {}): Pro
     return finish(readTables(file, grids, options.bitNumbering !== undefined, mistakes), options, mistakes);
   }
   if (options.sheet !== undefined) refuse({ file }, 'it is not an .xlsx workbook, so it has no sheets');
-  const { text, encoding } = decodeText(bytes);
-  if (/1252/.test(encoding)) mistakes.notice({ file }, 'it is not UTF-8, so it was read as Windows-1252');
-  return finish(readText(text, file, options, mistakes), options, mistakes);
+  return finish(readText(readFileText(bytes, file, mistakes), file, options, mistakes), options, mistakes);
 }

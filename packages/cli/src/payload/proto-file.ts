@@ -13,7 +13,8 @@ export async function loadProtoType(path: string, name: string): Promise<Schema>
   root.fetch = (file, done) => {
     readFile(file).then(
       (bytes) => done(null as never, decodeText(bytes).text),
-      (error) => done(new Error(file === resolve(path) ? whyNot(error) : `its import ${file}: ${whyNot(error)}`)),
+      (error) =>
+        done(new Error(file === resolve(path) ? whyNot(error) : `its import ${file}: ${whyNot(error)}`)),
     );
   };
   try {

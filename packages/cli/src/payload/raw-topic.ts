@@ -1,5 +1,6 @@
 import { topic, type Codec, type Schema, type Topic, type TopicOptions } from '@longeron/core';
 import {
+  KEEPS_EMPTY,
   matchPattern,
   messageOf,
   parseFilterOrPattern,
@@ -9,9 +10,14 @@ import {
 import { UsageError } from '../shell/exit.js';
 import { warn } from '../shell/notices.js';
 
-/** Passes payloads as they are. With a schema, discovery tells other tools how to read them. */
+/** Passes payloads as they are, empty ones too. With a schema, discovery tells other tools how to read them. */
 export function rawCodec(schema?: Schema): Codec<Uint8Array> {
-  return { encode: (payload) => payload, decode: (payload) => new Uint8Array(payload), schema };
+  const codec: Codec<Uint8Array> = {
+    encode: (payload) => payload,
+    decode: (payload) => new Uint8Array(payload),
+    schema,
+  };
+  return Object.assign(codec, { [KEEPS_EMPTY]: true });
 }
 
 /** A pattern from the command line, where `+` and `#` also do. */
@@ -26,7 +32,9 @@ export function patternArgument(text: string): string {
 /** On NATS, `a.b` is one level with a dot in it, where its writer has very likely meant the subject. */
 export function warnOfSubject(text: string, url: string): void {
   if (!url.startsWith('nats') || text.includes('/') || !/\w\.\w/.test(text)) return;
-  warn(`${text} is taken as one level; for the NATS subject of that name, write ${text.replaceAll('.', '/')}`);
+  warn(
+    `${text} is taken as one level; for the NATS subject of that name, write ${text.replaceAll('.', '/')}`,
+  );
 }
 
 /** The name of one topic, from the command line. */

@@ -17,5 +17,6 @@ export function sendableHeaders(): (recorded: Headers) => Headers {
     }
     return sendable;
   };
-  return (recorded) => Object.fromEntries(Object.entries(recorded).map(([name, value]) => [rename(name), value]));
+  return (recorded) =>
+    Object.fromEntries(Object.entries(recorded).map(([name, value]) => [rename(name), value]));
 }

@@ -17,7 +17,8 @@ export function requireUrl(url: string | undefined, command: string): string {
   const remedy = 'give --url, such as mqtt://127.0.0.1:1883 or nats://127.0.0.1:4222, or set LONGERON_URL';
   if (!url) throw new UsageError(`longeron ${command} needs a broker; ${remedy}`);
   if (!url.includes('://')) throw new UsageError(`the broker's URL has no scheme; ${remedy}`);
-  if (url.startsWith('memory://')) warn('memory:// reaches no other process; use mqtt:// or nats:// for that');
+  if (url.startsWith('memory://'))
+    warn('memory:// reaches no other process; use mqtt:// or nats:// for that');
   return url;
 }
 

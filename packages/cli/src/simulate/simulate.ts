@@ -1,5 +1,5 @@
-import type { Source } from '@longeron/adapter-1553';
-import { pause, recordSimulation, simulatorSource } from '@longeron/adapter-1553/internal';
+import { openSource, type Source } from '@longeron/adapter-1553';
+import { pause, recordSimulation } from '@longeron/adapter-1553/internal';
 import { LongeronError } from '@longeron/core';
 import { UsageError } from '../shell/exit.js';
 import { icdFromFlags, type IcdFlags } from '../shell/icd-flags.js';
@@ -57,7 +57,7 @@ async function sourceOf(flags: SimulateFlags, endless: boolean, signal: AbortSig
   if (endless && !query.has('duration')) query.set('duration', 'forever');
   const icd = await icdFromFlags(flags);
   try {
-    return simulatorSource(`sim:?${query.toString()}`, { icd, signal, onWarning: warn });
+    return await openSource(`sim:?${query.toString()}`, { icd, signal, onWarning: warn });
   } catch (error) {
     throw error instanceof LongeronError && error.code === 'INVALID_OPTION'
       ? new UsageError(error.message)

@@ -29,7 +29,9 @@ export class TopicTree {
       async () => {
         this.#topics = await get<TopicSummary[]>('topics');
         this.#rebuild();
-        const first = this.#rows.find(({ branch }) => branch.topic);
+        const first =
+          this.#rows.find(({ branch }) => branch.topic?.measured) ??
+          this.#rows.find(({ branch }) => branch.topic);
         if (first && !selection.chosen.topic) selection.change({ topic: first.branch.path });
       },
     );

@@ -18,6 +18,8 @@ export class Trace {
   #history: History | undefined;
   #reader: Reader | undefined;
   #isBoolean = false;
+  /** When the last message came, on the clock that its topic's rate refers to. */
+  #pacedMs: number | undefined;
 
   /** The id is `TOPIC:PATH`. A path has no colon. */
   constructor(readonly id: string) {
@@ -31,6 +33,7 @@ export class Trace {
     if (history !== this.#history || (reader.schema && !this.#reader?.schema)) {
       this.series = new Series();
       this.cursor = 0;
+      this.#pacedMs = undefined;
     }
     this.#history = history;
     this.#reader = reader;
@@ -50,13 +53,17 @@ export class Trace {
     const ownMs = this.topic.startsWith('1553/') ? parseTime(own(message, 'time')) : undefined;
     if (ownMs !== undefined && this.clock === 'arrival') {
       this.clock = 'message';
+      this.#pacedMs = undefined;
       this.series = new Series();
     }
     const timeMs = this.clock === 'message' ? ownMs : arrivalMs;
     if (timeMs === undefined) return this.series.interrupt();
 
     const rateHz = this.#reader?.expectedRateHz;
-    if (rateHz && timeMs - (this.series.lastMs ?? timeMs) > staleAfterMs(rateHz)) this.series.interrupt();
+    // Health is reported by the wall clock, however fast its recording plays.
+    const pacedMs = this.topic.startsWith('1553/health/') ? arrivalMs : timeMs;
+    if (rateHz && pacedMs - (this.#pacedMs ?? pacedMs) > staleAfterMs(rateHz)) this.series.interrupt();
+    this.#pacedMs = pacedMs;
     const value = this.#keys.reduce(own, message);
     if (value !== undefined) this.#isBoolean = typeof value === 'boolean';
     this.series.add(timeMs, numberOf(value));

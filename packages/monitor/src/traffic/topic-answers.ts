@@ -17,6 +17,7 @@ export function summarize(topic: TrackedTopic, reader: Reader): TopicSummary {
     retained: topic.retained || undefined,
     stale: isStale(topic, reader) || undefined,
     limit: limitOf(topic, reader),
+    measured: reader.hasUnits || undefined,
   };
 }
 

@@ -15,6 +15,7 @@ export interface Reading {
 export class Reader {
   readonly shape: Shape;
   readonly hasLimits: boolean = false;
+  readonly hasUnits: boolean = false;
   readonly expectedRateHz: number | undefined;
   readonly description: string | undefined;
   /** Gives labelled fields as their names. */
@@ -30,6 +31,7 @@ export class Reader {
     const fields = Object.values(schema.messages).flat();
     if (fields.some(({ labels }) => labels)) this.#numericCodec = codecFor(withoutLabels(schema));
     this.hasLimits = fields.some(({ limits }) => limits);
+    this.hasUnits = fields.some(({ unit }) => unit);
     this.expectedRateHz = schema.rateHz || undefined;
     this.description = schema.description;
   }

@@ -42,8 +42,9 @@ describe("the monitor's page", function () {
   it('shows a simulated flight from the command alone, and brings its plots back from the URL', async () => {
     const command = startCommand(['monitor', 'sim:', '--port', '0']);
     await page.goto(/http:\S+/.exec(await command.listening())[0]);
-    await page.getByRole('treeitem', { name: /^airData/ }).click();
-    await button('Plot altitude').click();
+    await see('.chart', /airspeed[\d.]+kt/);
+    await button('Plot airspeed').click();
+    await button('Remove verticalSpeed').click();
     await button('5 min').click();
     await see('.chart', /altitude[\d.]+ft/);
     expect(queryOf().getAll('plot')).to.deep.equal(['1553/decoded/1/airData:values.altitude']);

@@ -10,7 +10,7 @@ import {
 import { writeToStream } from 'mqtt-packet';
 import { Socket } from 'node:net';
 import type { Writable } from 'node:stream';
-import { Calls } from './calls.js';
+import { Calls, type Send } from './calls.js';
 import { clientOptions, type Endpoint, type LinkOptions } from './client-options.js';
 import { coalesceWrites } from './coalesce-writes.js';
 import { connectFailure, connectionLost, reasonText, refusal } from './failures.js';
@@ -52,7 +52,7 @@ export class Link {
   readonly #endpoint: Endpoint;
   readonly #client: MqttClient;
   readonly #sendNow: () => void;
-  readonly #calls = new Calls();
+  readonly #calls = new Calls((onAnswer) => this.#unsubscribe(UNUSED_FILTER, onAnswer));
   readonly #unanswered = new Unanswered();
   readonly #valve = new Valve();
   #connack: IConnackPacket | undefined;
@@ -139,7 +139,7 @@ export class Link {
   /** Resolves to the QoS that the broker grants. */
   subscribe(filter: string, { qos, retained, identifier }: LinkSubscription): Promise<number> {
     const properties = identifier === undefined ? undefined : { subscriptionIdentifier: identifier };
-    const answer = this.#calls.make<number>((resolve, reject) => {
+    return this.#ask<number>((resolve, reject) => {
       this.#client.subscribe(
         filter,
         { qos, rh: retained ? 0 : 2, properties },
@@ -153,12 +153,16 @@ export class Link {
         },
       );
     });
-    return this.#valve.openFor(answer);
   }
 
   /** Resolves to the broker's reason code, whatever it is. `onAnswer` runs before any later packet is handled. */
   unsubscribe(filter: string, onAnswer?: () => void): Promise<number> {
-    return this.#valve.openFor(this.#unsubscribe(filter, onAnswer));
+    return this.#ask((resolve) => {
+      this.#unsubscribe(filter, (reason) => {
+        onAnswer?.();
+        resolve(reason);
+      });
+    });
   }
 
   /** A broker may answer a ping ahead of earlier packets, but takes this one in its turn. */
@@ -179,8 +183,15 @@ export class Link {
     let timer: NodeJS.Timeout;
     return new Promise<void>((resolve, reject) => {
       timer = setInterval(() => valve.count > count && resolve(), SIGN_OF_LIFE_MS).unref();
-      this.#unsubscribe(UNUSED_FILTER).then(() => resolve(), reject);
+      this.#calls
+        .make((answered) => this.#unsubscribe(UNUSED_FILTER, answered))
+        .then(() => resolve(), reject);
     }).finally(() => clearInterval(timer));
+  }
+
+  /** Treats the link as broken. */
+  abandon(why: string): void {
+    this.#fail(new Error(why));
   }
 
   /** Says goodbye, so that no Will is sent. With `forget`, an MQTT 5 broker drops the session too. */
@@ -188,13 +199,13 @@ export class Link {
     return (this.#closing ??= this.#sayGoodbye(forget ? DISCONNECT_AND_FORGET : DISCONNECT));
   }
 
-  #unsubscribe(filter: string, onAnswer?: () => void): Promise<number> {
-    return this.#calls.make((resolve) => {
-      this.#client.unsubscribe(filter, (_error, unsuback) => {
-        if (unsuback?.cmd !== 'unsuback') return;
-        onAnswer?.();
-        resolve(unsuback.granted?.[0] ?? 0);
-      });
+  #ask<T>(send: Send<T>): Promise<T> {
+    return this.#valve.openFor(this.#calls.insist(send));
+  }
+
+  #unsubscribe(filter: string, onAnswer: (reason: number) => void): void {
+    this.#client.unsubscribe(filter, (_error, unsuback) => {
+      if (unsuback?.cmd === 'unsuback') onAnswer(unsuback.granted?.[0] ?? 0);
     });
   }
 

@@ -18,6 +18,9 @@ interface Pending {
   readonly reject: (error: LongeronError) => void;
 }
 
+/** How long a broker may still take to store a message, after it has answered a later packet. */
+const OVERTAKEN_MS = 3000;
+
 /**
  * Sends frames in order, with no more unacknowledged than the broker's Receive Maximum, which the client ignores.
  * Core bounds what waits here, since it waits for acknowledgements and flushes.
@@ -32,6 +35,7 @@ export class Outbox {
   readonly #waiting = new Denque<Pending | (() => void)>();
   readonly #inFlight = new Set<Pending>();
   #isolated: Pending | undefined;
+  #overtakenTimer: NodeJS.Timeout | undefined;
 
   constructor(links: Links, maxBytes: number, suspects: Suspects) {
     this.#links = links;
@@ -52,7 +56,10 @@ export class Outbox {
   /** Resolves after a round trip behind all that waits. */
   flush(): Promise<void> {
     return new Promise((resolve) => {
-      this.#waiting.push(() => resolve(this.#link.roundTrip()));
+      this.#waiting.push(() => {
+        const [oldest] = this.#inFlight;
+        resolve(this.#link.roundTrip(oldest && (() => this.#expectAnswer(oldest))));
+      });
       this.#sendWaiting();
     });
   }
@@ -63,6 +70,19 @@ export class Outbox {
     for (let next; (next = this.#waiting.shift());) if (typeof next !== 'function') waiting.push(next.id);
     const unacknowledged = [...this.#inFlight].map(({ id }) => id);
     this.#suspects.blame(unacknowledged, waiting, reasonOf(error));
+  }
+
+  /** Mosquitto drops even a PUBACK that finds the socket too full. Only a new connection has core send again. */
+  #expectAnswer(overtaken: Pending): void {
+    if (!this.#inFlight.has(overtaken)) return;
+    this.#overtakenTimer ??= setTimeout(() => {
+      this.#overtakenTimer = undefined;
+      // After a busy spell, timers run before the input that came in time is read.
+      const judge = (): void => {
+        if (this.#inFlight.has(overtaken)) this.#link.abandon(`no answer to a message on ${overtaken.topic}`);
+      };
+      this.#link.roundTrip(judge).catch(() => {});
+    }, OVERTAKEN_MS).unref();
   }
 
   #publishAtLeastOnce(id: string, topic: string, packet: Outgoing): Promise<void> {

@@ -83,7 +83,10 @@ export function placeFields(
   function placeOne(spec: FieldSpec, origin: number, next: number, open: string[]): Placed | undefined {
     const { name, type, layout, section, position } = spec;
     // A layout's "bit" is that of its first bit.
-    const span = spanOf(layout !== undefined && position.bit ? { ...position, defaultBits: 1 } : position, convention);
+    const span = spanOf(
+      layout !== undefined && position.bit ? { ...position, defaultBits: 1 } : position,
+      convention,
+    );
     if (typeof span === 'string') return section.mistake(span, 'bit');
     if (span.doubt) section.mistakes.notice(section.place, `${section.name} ${span.doubt}`);
     const start = span.start === undefined ? next : origin + span.start;

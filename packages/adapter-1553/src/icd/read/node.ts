@@ -43,6 +43,7 @@ export function readObject(root: unknown, place: Place): Node {
       return { place, value: String((value as string | undefined) ?? '') };
     }
     const entries = value instanceof Map ? [...value] : Object.entries(value);
+    if (entries.some(([key]) => typeof key === 'object')) refuse(place, 'a key must be plain text');
     return { place, value: new Map(entries.map(([key, item]) => [String(key), read(item, depth + 1)])) };
   };
   return read(root, 0);

@@ -24,7 +24,8 @@ export function decimalReader(
   const pointIsDecimal = hint === 'point' || (!commas && (points || hint === 'likely-point'));
   const commaIsDecimal = commas && !points;
   return (text, ambiguous) => {
-    if (DATE.test(text)) ambiguous(`${quote(text)} looks like a date; format the cell as text, and type it again`);
+    if (DATE.test(text))
+      ambiguous(`${quote(text)} looks like a date; format the cell as text, and type it again`);
     for (const numeral of text.match(NUMERAL) ?? []) {
       if (!GROUPED.test(numeral) || (numeral.includes(',') ? commaIsDecimal : pointIsDecimal)) continue;
       const [whole, fraction] = [numeral.replace(/[.,]/, ''), `${numeral}0`];

@@ -43,7 +43,10 @@ export function readHeader(headings: readonly string[], place: Place, mistakes: 
   const ignored = headings.filter((heading, at) => !used.has(at) && !REMARKS.test(squeeze(heading)));
   for (const heading of ignored) {
     if (/^(is)?sign(ed)?$/.test(squeeze(heading)))
-      mistakes.add(place, `the column ${quote(heading)} is not read; write int or uint in a column "type", and rename this one "notes"`);
+      mistakes.add(
+        place,
+        `the column ${quote(heading)} is not read; write int or uint in a column "type", and rename this one "notes"`,
+      );
     const meant = VITAL.find(
       (column) =>
         !header.has(column) &&

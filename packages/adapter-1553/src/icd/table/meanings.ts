@@ -19,7 +19,8 @@ interface Table {
 
 const given = ({ valuesOf }: Table, column: Column): string[] => valuesOf(column).filter(Boolean);
 
-const hasBitColumn = ({ header }: Table): boolean => header.has('bit') || header.has('msb') || header.has('lsb');
+const hasBitColumn = ({ header }: Table): boolean =>
+  header.has('bit') || header.has('msb') || header.has('lsb');
 
 function rename({ header }: Table, from: Column, to: Column): void {
   header.set(to, header.get(from) as number);
@@ -31,9 +32,12 @@ function isWholeUpTo(most: number, text: string): boolean {
   return number >= 0 && number <= most;
 }
 
+const numberIn = (text: string): number | undefined =>
+  parseNumber(text.replace(/^['=]/, '').replace(',', '.'));
+
 /** Text that is no number is not a weight either: it is left to be reported as a wrong bit number. */
 function isWeight(text: string): boolean {
-  return !isWholeUpTo(MAX_BIT_NUMBER, text) && parseNumber(text.replace(/^['=]/, '').replace(',', '.')) !== undefined;
+  return !isWholeUpTo(MAX_BIT_NUMBER, text) && numberIn(text) !== undefined;
 }
 
 /** Whether the MSB and LSB columns span each row's width, as bit numbers do and weights do not. */
@@ -52,12 +56,27 @@ function settleLsb(table: Table): void {
   const areWeights = lsbs.some(isWeight) || header.has('lsb');
   if (lsbs.length === 0) header.delete('bareLsb');
   else if (areWeights && !header.has('scale')) rename(table, 'bareLsb', 'scale');
-  else if (areWeights) mistakes.add(place, 'the column "LSB" holds weights, but so does the scale column; rename one');
+  else if (areWeights)
+    mistakes.add(place, 'the column "LSB" holds weights, but so does the scale column; rename one');
   else if (header.has('scale') || lsbs.includes('0') || spansWidths(table)) rename(table, 'bareLsb', 'lsb');
   else {
     const cause = 'the column "LSB" may hold weights or bit numbers, for it has only small whole numbers';
     mistakes.add(place, `${cause}; rename it to "scale" or "LSB bit"`);
   }
+}
+
+/** Beside the LSB's weight, a column "MSB" of small numbers may hold either. Weights are a power of two apart. */
+function doubtMsbBits({ header, headings, valuesOf, place, mistakes }: Table): void {
+  if (squeeze(headings[header.get('msb') ?? -1] ?? '') !== 'msb') return;
+  const scales = valuesOf('scale');
+  const steps = valuesOf('msb').flatMap((msb, at) => {
+    const scale = numberIn(scales[at] ?? '');
+    return msb && scale ? Math.log2(Number(parseInteger(msb)) / scale) : [];
+  });
+  if (!squeeze(headings[header.get('scale') ?? -1] ?? '').startsWith('lsb') || header.has('lsb')) return;
+  if (steps.length === 0 || !steps.every((step) => Number.isInteger(step) && step >= 0)) return;
+  const cause = 'the column "MSB" may hold weights or bit numbers, for it has only small whole numbers';
+  mistakes.add(place, `${cause}; rename it to "MSB value" or "MSB bit"`);
 }
 
 function checkMsbWeights(table: Table): void {
@@ -71,7 +90,9 @@ function checkMsbWeights(table: Table): void {
 function checkLengths(table: Table): void {
   const heading = table.headings[table.header.get('bits') ?? -1] ?? '';
   const lengths = given(table, 'bits');
-  const splitsWords = (['bit', 'msb', 'lsb'] as const).some((column) => new Set(given(table, column)).size > 1);
+  const splitsWords = (['bit', 'msb', 'lsb'] as const).some(
+    (column) => new Set(given(table, column)).size > 1,
+  );
   if (splitsWords || squeeze(heading).includes('bit') || lengths.length === 0) return;
   if (!lengths.every((text) => isWholeUpTo(MAX_FIELD_BYTES, text))) return;
   const cause = `the column ${quote(heading)} may count bits, bytes or words, for it has only small numbers`;
@@ -94,9 +115,11 @@ function checkOffsets(table: Table): void {
 /** Settles what the columns with two usual meanings mean here, or says why that cannot be told. */
 export function settleMeanings(table: Table): void {
   // A column headed "Bits" holds widths in some documents, and ranges such as 0-4 in others.
-  if (!table.header.has('bit') && given(table, 'bits').some((text) => isRange(text))) rename(table, 'bits', 'bit');
+  if (!table.header.has('bit') && given(table, 'bits').some((text) => isRange(text)))
+    rename(table, 'bits', 'bit');
   if (given(table, 'msb').some(isWeight)) rename(table, 'msb', 'msbWeight');
   settleLsb(table);
+  doubtMsbBits(table);
   checkMsbWeights(table);
   checkLengths(table);
   checkOffsets(table);

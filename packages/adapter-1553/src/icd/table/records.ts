@@ -39,9 +39,25 @@ function clean(cell: string | undefined, column: Column): string {
   return DECIMALS.includes(column) ? text.replace(/^['=]/, '') : text;
 }
 
+/** A cell under a heading that says "(hex)". In a range, a list or an enum, that holds for every number. */
+function markHex(text: string, column: Column): string {
+  if (NAMES.includes(column)) return text;
+  if (column === 'enum')
+    return text.replace(
+      /((?:^|[;,\n])[ \t]*)([\da-f]+\s*[=:])/gi,
+      (_, before: string, key: string) => `${before}0x${key}`,
+    );
+  return /^[\da-fx\s,;|:.\u2013-]+$/i.test(text) && !/\d\.\d/.test(text)
+    ? text.replace(/\b[\da-f]+\b/gi, '0x$&')
+    : text;
+}
+
 /** Joins a first and a last word or bit into one range. Among ranges, a lone bit number is one bit wide. */
 function joinRanges({ place, cells }: TableRecord, hasBitRanges: boolean, mistakes: Mistakes): void {
-  for (const [first, last] of [['word', 'lastWord'], ['bit', 'lastBit']] as const) {
+  for (const [first, last] of [
+    ['word', 'lastWord'],
+    ['bit', 'lastBit'],
+  ] as const) {
     if (cells[first] && cells[last]) cells[first] += `-${cells[last]}`;
     else if (cells[last]) mistakes.add(place, `this row has a last ${first}, but no first`);
   }
@@ -89,7 +105,7 @@ export function readRecords(
         );
         continue;
       }
-      if (inHex.has(at)) text = text.replace(/^[\da-f]+$/i, '0x$&');
+      if (inHex.has(at)) text = markHex(text, column);
       if (DECIMALS.includes(column))
         text = withPoint(text, (why) => mistakes.add(place, `the ${column} ${why}`));
       cells[column] = text;

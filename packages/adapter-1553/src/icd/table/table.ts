@@ -65,7 +65,10 @@ function addField(name: string, message: Gathered, record: TableRecord, mistakes
   if (twin) mistakes.add(place, `${name}.${field} is given twice, first on line ${twin.place.line}`);
   else message.fields.set(field, fieldOf({ place, cells: { ...cells, word } }, mistakes));
   if (word !== undefined && word === message.wordAbove && !hasBit)
-    mistakes.notice(place, `${name}.${field} has no "bit", so it starts where word ${word} does, and not after the field above`);
+    mistakes.notice(
+      place,
+      `${name}.${field} has no "bit", so it starts where word ${word} does, and not after the field above`,
+    );
   message.wordAbove = isRange(word) ? undefined : word;
 }
 

@@ -1,4 +1,5 @@
 import { refuse } from '../check/mistakes.js';
+import { plainText } from '../read/text.js';
 import type { Row } from '../table/columns.js';
 import { visitXml, type Attribute, type XmlVisitor } from './xml.js';
 
@@ -43,7 +44,7 @@ class TextGatherer implements Required<XmlVisitor> {
   }
 
   take(): string {
-    const text = this.#text.normalize();
+    const text = plainText(this.#text);
     [this.#text, this.#isRaised] = ['', false];
     return text.replace(/_x([\da-f]{4})_/gi, (_, code: string) => String.fromCharCode(parseInt(code, 16)));
   }
