@@ -43,7 +43,7 @@ export default defineConfig(
     languageOptions: { parserOptions: { projectService: true } },
     rules: { '@typescript-eslint/explicit-module-boundary-types': 'error' },
   },
-  { files: ['**/test/**'], languageOptions: { globals: globals.mocha } },
+  { files: ['**/test/**', '**/*.test.js'], languageOptions: { globals: globals.mocha } },
   { files: ['packages/monitor/{page,test}/**'], languageOptions: { globals: globals.browser } },
   Object.entries(allowed).map(boundary),
 );

@@ -33,7 +33,7 @@ export interface Adapter {
 
 /** An adapter whose source is open, and which publishes nothing before `run`. */
 export interface PreparedAdapter extends Omit<Adapter, 'done'> {
-  run(): Promise<void>;
+  readonly run: () => Promise<void>;
 }
 
 export async function prepareAdapter(bus: Bus, options: AdapterOptions): Promise<PreparedAdapter> {

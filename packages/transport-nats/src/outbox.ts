@@ -128,7 +128,8 @@ export class Outbox {
     for (let step = this.#line[0]; step; step = this.#line[0]) {
       const waitMs = this.#link.signal.aborted ? 0 : this.#waitMs(step);
       if (waitMs > 0) {
-        this.#timer ??= setTimeout(() => {
+        if (this.#timer) return;
+        this.#timer = setTimeout(() => {
           this.#timer = undefined;
           this.#advance();
         }, waitMs).unref();

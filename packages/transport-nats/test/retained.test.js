@@ -46,6 +46,24 @@ describe('retained values on NATS', () => {
     });
   }
 
+  it('leaves the server alive when listeners and publishers race to its first streams', async () => {
+    for (let round = 0; round < 6; round++) {
+      const server = await scene.server();
+      const buses = await Promise.all(numbers(6).map(() => scene.bus(server.url)));
+      const race = async ({ bus }, n) => {
+        const options = n % 3 === 2 ? { delivery: 'at-least-once' } : { retain: true };
+        const own = topic(`race${n}/{name}`, text(), options);
+        const named = own.with({ name: 'a' });
+        if (n % 3 === 0) await bus.publish(named, 'first');
+        for (let again = 0; again < 5; again++)
+          (await bus.listen(n % 2 ? own : named, () => {})).unsubscribe();
+        await bus.flush();
+      };
+      await Promise.race([Promise.all(buses.map(race)), server.waitForLog(/panic/)]);
+      expect(server.log).not.to.include('panic');
+    }
+  });
+
   it('keeps retained, at-least-once and plain publishes in the order of the calls', async () => {
     const { bus } = await scene.bus((await scene.server()).url);
     const heard = await collect(bus, topic('mixed/{kind}', text()));

@@ -82,7 +82,7 @@ export class UdpTransfer {
     this.#host = host;
   }
 
-  *#addRoute(received: ReceivedDatagram, format: TransferFormat): Generator<Packet> {
+  *#addRoute(received: ReceivedDatagram, format: TransferFormat): Generator<Packet, void> {
     const { host, route } = received;
     yield* this.#endRoute(route);
     if (this.#routes.size >= MAX_FLOWS) yield* this.#endRoute(this.#routes.keys().next().value!);

@@ -51,7 +51,7 @@ function wordsOf(name: string, data: Words, options: ByteOptions | undefined): W
     return Array.from({ length: data.length / 2 }, (_, at) => view.getUint16(at * 2, littleEndian));
   }
   const isWord = (word: unknown): boolean => typeof word === 'number' && (word & 0xffff) === word;
-  if (Array.isArray(data) && data.findIndex((word) => !isWord(word)) < 0) return data;
+  if (Array.isArray(data) && data.findIndex((word) => !isWord(word)) < 0) return data as number[];
   throw new LongeronError(
     'INVALID_PAYLOAD',
     `${name}: the data must be words from 0 to 65535, or a Uint8Array`,

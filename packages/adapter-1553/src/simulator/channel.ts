@@ -97,7 +97,7 @@ export class SimulatedChannel {
 
   /** Puts the user's terminal in the place of the simulated one, and gives its words by subaddress to fill. */
   play(rt: number, subaddresses: Subaddresses): PlayedTerminal['words'] {
-    const played = { ...subaddresses, words: new Map() };
+    const played = { ...subaddresses, words: new Map<number, readonly number[] | undefined>() };
     this.#played.set(rt, played);
     this.#terminals.set(rt, new Terminal(rt));
     return played.words;

@@ -35,7 +35,7 @@ describe('version 1 of the ICD format', () => {
       channels: [2, 'Left Bus'],
       rateHz: 12.5,
     });
-    expect(icd.decode('vector', [0x9000])).to.deep.equal({ request: 9 });
+    expect(icd.decode('vector', [0x0009])).to.deep.equal({ request: 9 });
     expect(icd.notices).to.deep.equal([]);
   });
 

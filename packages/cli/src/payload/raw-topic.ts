@@ -64,8 +64,7 @@ export function concreteTopic(
   const codec = rawCodec(type?.schema);
   try {
     const params = type?.pattern === undefined ? undefined : matchPattern(parsePattern(type.pattern), name);
-    const bound =
-      params && (topic(type!.pattern!, codec, options).with(params as never) as Topic<Uint8Array>);
+    const bound = params && topic(type!.pattern!, codec, options).with(params as never);
     if (bound?.toString() === name) return bound;
   } catch {
     // The pattern came from the network or a file, and the name does without it.

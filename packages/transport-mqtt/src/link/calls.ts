@@ -44,7 +44,7 @@ export class Calls {
           (error) => this.#repeats.delete(repeat) && reject(error),
         );
       this.#repeats.add(repeat);
-      this.#timer ??= setTimeout(() => this.#check(), CHECK_EVERY_MS).unref();
+      if (!this.#timer) this.#timer = setTimeout(() => this.#check(), CHECK_EVERY_MS).unref();
       repeat();
     });
   }

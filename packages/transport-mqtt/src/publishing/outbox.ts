@@ -74,8 +74,8 @@ export class Outbox {
 
   /** Mosquitto drops even a PUBACK that finds the socket too full. Only a new connection has core send again. */
   #expectAnswer(overtaken: Pending): void {
-    if (!this.#inFlight.has(overtaken)) return;
-    this.#overtakenTimer ??= setTimeout(() => {
+    if (!this.#inFlight.has(overtaken) || this.#overtakenTimer) return;
+    this.#overtakenTimer = setTimeout(() => {
       this.#overtakenTimer = undefined;
       // After a busy spell, timers run before the input that came in time is read.
       const judge = (): void => {

@@ -118,7 +118,7 @@ export class Routes {
     if (packet.qos > 0) this.link.acknowledge(packet.messageId!);
     const frame = toFrame(packet);
     if (!this.#hasIdentifiers) for (const route of this.#byTopic.match(frame.topic)) dispatch(route, frame);
-    const identifiers = packet.properties?.subscriptionIdentifier as number | number[] | undefined;
+    const identifiers = packet.properties?.subscriptionIdentifier;
     if (typeof identifiers === 'number') dispatch(this.#byIdentifier.get(identifiers), frame);
     else if (identifiers) for (const each of identifiers) dispatch(this.#byIdentifier.get(each), frame);
   }

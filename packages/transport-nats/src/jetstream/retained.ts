@@ -11,6 +11,7 @@ import { StreamWriter, type Destination } from './writer.js';
 const OWN_STREAM = 'LONGERON_RETAINED';
 const PREFIX = '_longeron.retained.';
 const PARALLEL_READS = 16;
+const CREATION_MS = 500;
 
 /** Each retained topic's last value, in a stream of its own. Its subjects have a prefix, so it captures no topic. */
 export class RetainedValues implements Destination {
@@ -46,6 +47,8 @@ export class RetainedValues implements Destination {
   async read(filter: string, take: (arrival: Arrival, sequence: number) => void): Promise<void> {
     const subject = toSubject(filter);
     if (this.#name !== OWN_STREAM) await this.#open();
+    // nats-server 2.9 shows a stream that it is still creating as empty, and crashes if it is read.
+    if (!(await this.#api.stream(this.#name))?.state.messages) return;
     const subjects = /[*>]/.test(subject) ? await this.#list(subject) : [subject];
     const unread = subjects.values();
     const readOn = async (): Promise<void> => {
@@ -94,6 +97,8 @@ export class RetainedValues implements Destination {
     });
     const raised = shortfall(info.config, api.link.settings);
     if (!raised) return new Room(api, info);
+    // Another process may be creating it, and a change would then crash nats-server 2.9.
+    if (info.state.last_seq === 0) await api.link.pause(CREATION_MS);
     return new Room(
       api,
       await api.call(`change the stream ${name}`, ({ streams }) => streams.update(name, raised)),

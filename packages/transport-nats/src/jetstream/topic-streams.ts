@@ -171,8 +171,10 @@ export class TopicStreams implements Destination {
       const answer = await this.#api.link.client.request(LOCK_SUBJECT, undefined, options);
       return !parsePubAck(answer.data)?.duplicate;
     } catch (error) {
+      // Nobody answers while the stream is still being created, and a change would then crash nats-server 2.9.
       // A user who may not use the subject goes without. Publishers notice an undone change, and make it again.
-      return (error as { code?: string }).code !== 'TIMEOUT';
+      const { code } = error as { code?: string };
+      return code !== 'TIMEOUT' && code !== '503';
     }
   }
 }
