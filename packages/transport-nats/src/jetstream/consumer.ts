@@ -1,7 +1,7 @@
 import { AckPolicy, DeliverPolicy, nanos, type ConsumerInfo, type StreamInfo } from 'nats';
 import { covers, digest } from '../subjects.js';
 import { apiErrorOf, ERRORS, type JetStreamApi } from './api.js';
-import { OWN_STREAM } from './topic-streams.js';
+import { OWN_STREAM } from './own-stream.js';
 
 /** Whose consumer is wanted. */
 export interface Claim {

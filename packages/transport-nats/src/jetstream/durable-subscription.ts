@@ -6,9 +6,10 @@ import type { Arrival } from '../message.js';
 import { startsWithWildcard, toSubject } from '../subjects.js';
 import { ERRORS, RESUME_MS, Unavailable, type JetStreamApi } from './api.js';
 import { findConsumer } from './consumer.js';
+import { OWN_STREAM } from './own-stream.js';
 import { Puller } from './puller.js';
 import { answerRollCalls, isAlone, takeOver } from './take-over.js';
-import { OWN_STREAM, type TopicStreams } from './topic-streams.js';
+import type { TopicStreams } from './topic-streams.js';
 import { subscribeUncaptured } from './uncaptured.js';
 import { Window } from './window.js';
 

@@ -1,7 +1,10 @@
 import { LongeronError } from '@longeron/core';
-import { DiscardPolicy, StorageType, type StreamConfig, type StreamInfo } from 'nats';
+import { DiscardPolicy, RetentionPolicy, StorageType, type StreamConfig, type StreamInfo } from 'nats';
 import type { Settings } from '../options.js';
 import { apiErrorOf, ERRORS, type JetStreamApi } from './api.js';
+
+/** The stream for every at-least-once topic that no stream of the user's captures. */
+export const OWN_STREAM = 'LONGERON';
 
 const DEFAULT_MAX_BYTES = 512 * 2 ** 20;
 const LEAST_MAX_BYTES = 2 ** 20;
@@ -18,9 +21,9 @@ export async function ownStream(
     const existing = await api.stream(config.name);
     if (existing) return existing;
     const whole = {
+      discard: DiscardPolicy.New,
       ...config,
       storage: StorageType.File,
-      discard: DiscardPolicy.New,
       max_bytes: size,
       num_replicas: replicas,
     };
@@ -40,12 +43,31 @@ export async function ownStream(
   }
 }
 
+/**
+ * How the stream of topics gets rid of consumed messages. A cluster gets a ring, which publishers keep from overrunning
+ * a backlog. With interest retention, a replica of nats-server 2.9 that hears one consumer's acknowledgement before it
+ * has the message deletes that message for all. A purge is no safer: a restarted replica repeats it up to the end.
+ */
+export function retentionOn({ link }: JetStreamApi): Pick<StreamConfig, 'retention' | 'discard'> {
+  return link.client.info?.cluster || (link.settings.replicas ?? 1) > 1
+    ? { retention: RetentionPolicy.Limits, discard: DiscardPolicy.Old }
+    : { retention: RetentionPolicy.Interest, discard: DiscardPolicy.New };
+}
+
+export function isRing({ name, discard }: StreamConfig): boolean {
+  return name === OWN_STREAM && discard === DiscardPolicy.Old;
+}
+
 /** What must be raised for a stream to be as the settings ask. Lowering either could lose messages. */
 export function shortfall(config: StreamConfig, settings: Settings): Partial<StreamConfig> | undefined {
   const { maxBytes = 0, replicas = 0 } = settings;
   const raised: Partial<StreamConfig> = {};
   if (config.max_bytes > 0 && maxBytes > config.max_bytes) raised.max_bytes = maxBytes;
   if (replicas > config.num_replicas) raised.num_replicas = replicas;
+  if (raised.num_replicas && config.retention === RetentionPolicy.Interest) {
+    const problem = `the stream ${config.name} was made for a single server, and replicas of it would lose messages`;
+    throw new LongeronError('INVALID_OPTION', `${problem}; let its consumers finish, then delete it`);
+  }
   return Object.keys(raised).length > 0 ? raised : undefined;
 }
 

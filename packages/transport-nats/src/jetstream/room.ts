@@ -1,5 +1,7 @@
 import { DiscardPolicy, type StreamInfo } from 'nats';
 import type { JetStreamApi } from './api.js';
+import { oldestNeeded } from './backlog.js';
+import { isRing } from './own-stream.js';
 
 /** What the server stores beside a message's subject, headers and payload. */
 export const RECORD_BYTES = 34;
@@ -13,7 +15,8 @@ const PATIENCE_MS = 5_000;
 
 /**
  * Keeps publishes short of a stream's size limit. At the limit, nats-server 2.9 misjudges a message's size: it accepts
- * the message and silently discards the oldest, although the stream is set to discard new ones.
+ * the message and silently discards the oldest, although the stream is set to discard new ones. A ring always
+ * discards the oldest, so its room is what no consumer needs any more.
  */
 export class Room {
   readonly stream: string;
@@ -29,7 +32,7 @@ export class Room {
   constructor(api: JetStreamApi, info: StreamInfo) {
     this.stream = info.config.name;
     this.#api = api;
-    this.#note(info, 0, 0);
+    this.#note(info, info.state.first_seq, 0, 0);
   }
 
   /** Claims room for a message, if there surely is some. */
@@ -65,15 +68,27 @@ export class Room {
     this.#lookedAt = performance.now();
     const before = this.#taken - this.#unacknowledged;
     const info = await this.#api.stream(this.stream);
-    if (info) this.#note(info, this.#taken - before, wanted);
     // The stream is gone, which the writer finds out by sending.
-    else this.#limit = this.#allowance = Infinity;
+    if (!info) return void (this.#limit = this.#allowance = Infinity);
+    const { config, state } = info;
+    const isFilling = isRing(config) && state.bytes + wanted > config.max_bytes / 2;
+    const oldest = isFilling ? await oldestNeeded(this.#api, info) : state.first_seq;
+    this.#note(info, oldest, this.#taken - before, wanted);
   }
 
-  #note({ config, state }: StreamInfo, uncounted: number, wanted: number): void {
-    const isBounded = config.discard === DiscardPolicy.New && config.max_bytes > 0;
+  #note({ config, state }: StreamInfo, oldest: number, uncounted: number, wanted: number): void {
+    const isBounded = (config.discard === DiscardPolicy.New || isRing(config)) && config.max_bytes > 0;
     this.#limit = isBounded ? config.max_bytes * USABLE_SHARE : Infinity;
-    const free = this.#limit - state.bytes - uncounted;
+    let free = this.#limit - state.bytes;
+    if (oldest > state.first_seq) {
+      // The server counts a backlog in messages alone. So take those needed as large, or the others as small.
+      const needed = state.last_seq + 1 - oldest;
+      const { limits, settings } = this.#api.link;
+      const largest = limits.maxMessageBytes + settings.maxControlLineBytes + RECORD_BYTES;
+      const spare = state.messages * USABLE_SHARE - needed;
+      free = Math.max(free, this.#limit - needed * largest, spare * RECORD_BYTES);
+    }
+    free -= uncounted;
     // Others may be claiming the same room, so take a part at a time.
     this.#allowance = Math.min(free, Math.max(wanted, free / 8));
     this.#lookedAt = performance.now();

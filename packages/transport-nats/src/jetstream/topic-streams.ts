@@ -1,6 +1,6 @@
 import { LongeronError } from '@longeron/core';
 import { FilterTree } from '@longeron/core/transport';
-import { headers, nanos, RetentionPolicy, type StreamConfig, type StreamInfo } from 'nats';
+import { headers, nanos, type StreamConfig, type StreamInfo } from 'nats';
 import {
   covers,
   digest,
@@ -13,13 +13,10 @@ import {
   widen,
 } from '../subjects.js';
 import { ERRORS, type JetStreamApi } from './api.js';
-import { namedStream, ownStream, shortfall } from './own-stream.js';
+import { namedStream, OWN_STREAM, ownStream, retentionOn, shortfall } from './own-stream.js';
 import { parsePubAck } from './pub-ack.js';
 import { Room } from './room.js';
 import type { Destination, Write } from './writer.js';
-
-/** The stream for every at-least-once topic that no stream of the user's captures. */
-export const OWN_STREAM = 'LONGERON';
 
 const LOCK_SUBJECT = '_longeron.lock';
 /** How long the holder of the lock has, before it is taken for dead. */
@@ -122,7 +119,7 @@ export class TopicStreams implements Destination {
         description:
           'At-least-once messages of Longeron, each kept until all its consumers have acknowledged it',
         subjects: [LOCK_SUBJECT],
-        retention: RetentionPolicy.Interest,
+        ...retentionOn(this.#api),
         max_age: nanos(maxAgeMs),
         duplicate_window: nanos(Math.min(maxAgeMs || Infinity, DUPLICATE_WINDOW_MS)),
       });
