@@ -13,13 +13,13 @@ const ENTRIES = Object.keys(manifest.exports)
 
 const ICD = `version: 1
 messages:
-  - name: fuel
+  fuel:
     rt: 3
     direction: transmit
     subaddress: 2
     rate: 10
     fields:
-      - { name: mass, type: int, scale: 0.5, unit: kg }
+      mass: { type: int, scale: 0.5, unit: kg }
 `;
 
 /** It compiles only if the generated types are exact, and prints only if all packages share one core and one rxjs. */
