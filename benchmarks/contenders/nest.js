@@ -1,7 +1,9 @@
 import 'reflect-metadata';
-import { Controller, Module } from '@nestjs/common';
+import { Controller, Logger, Module } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { ClientProxyFactory, EventPattern, Transport } from '@nestjs/microservices';
+
+Logger.overrideLogger(false);
 
 const optionsOf = ({ url }) =>
   url.startsWith('nats')
@@ -31,7 +33,6 @@ export async function subscriber(settings, onValue) {
   Module({ controllers: [Positions] })(Application);
   const service = await NestFactory.createMicroservice(Application, {
     ...optionsOf(settings),
-    logger: false,
   });
   await service.listen();
 

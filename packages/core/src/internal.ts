@@ -20,3 +20,4 @@ export {
 } from './topic/pattern.js';
 export { loadTransport } from './transport/load-transport.js';
 export { findPackage, importFrom, type UserModule } from './user-module.js';
+export { interned } from './text/interned.js';

@@ -1,23 +1,25 @@
 /** The recorder's counter runs at 10 MHz. */
 export const TICKS_PER_SECOND = 10_000_000;
 
-const digits = (count: number, suffix: string): string[] =>
-  Array.from({ length: count }, (_, value) => String(count + value).slice(1) + suffix);
-
-const MILLISECONDS = digits(1000, '');
-const REMAINDERS = digits(10_000, '00Z');
-/** A Date is slow, so one is made only when the second changes. */
-const latest = { second: NaN, prefix: '' };
+const ZERO = '0'.charCodeAt(0);
+/** A Date is slow, so one is made only when the second changes. Joined strings would be slow to encode. */
+const latest = { second: NaN, codes: [] as number[] };
 
 /** A transaction's `time` from seconds since 1970 and ticks of 100 ns, which may be negative or exceed a second. */
 export function formatTime(seconds: number, ticks: number): string {
   const carried = Math.floor(ticks / TICKS_PER_SECOND);
-  const fraction = (ticks - carried * TICKS_PER_SECOND) | 0;
   if (seconds + carried !== latest.second) {
-    latest.prefix = new Date((seconds + carried) * 1000).toISOString().slice(0, -'000Z'.length);
+    latest.codes = [
+      ...Buffer.from(new Date((seconds + carried) * 1000).toISOString().replace('Z', '000000Z')),
+    ];
     latest.second = seconds + carried;
   }
-  return latest.prefix + MILLISECONDS[(fraction / 10_000) | 0]! + REMAINDERS[fraction % 10_000]!;
+  const { codes } = latest;
+  const end = codes.length - '00Z'.length;
+  let fraction = (ticks - carried * TICKS_PER_SECOND) | 0;
+  for (let at = end - 1; at >= end - 7; at--, fraction = (fraction / 10) | 0)
+    codes[at] = ZERO + (fraction % 10);
+  return String.fromCharCode(...codes);
 }
 
 /** A transaction's `time` as whole seconds since 1970 and ticks of 100 ns. */

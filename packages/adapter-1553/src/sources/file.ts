@@ -4,7 +4,7 @@ import { resolve } from 'node:path';
 import type { Input, InputContext } from './input.js';
 import { streamInput } from './stream.js';
 
-const CHUNK_BYTES = 2 ** 18;
+const CHUNK_BYTES = 2 ** 16;
 
 const CAUSES: Readonly<Record<string, string>> = { ENOENT: 'no such file', EACCES: 'permission denied' };
 

@@ -3,9 +3,7 @@ import { describeBounds, type Bounds } from '../bus/bounds.js';
 import type { Counter } from '../bus/counters.js';
 import { deferred, type Deferred } from '../bus/deferred.js';
 import type { ErrorChannel } from '../bus/error-channel.js';
-import type { Delivery } from './delivery.js';
-
-const NOTHING = new Uint8Array();
+import { keep, type Delivery } from './delivery.js';
 
 export interface InboxOptions {
   readonly pattern: string;
@@ -24,6 +22,7 @@ export class Inbox {
   #running = 0;
   #isOpen = true;
   #idle: Deferred | undefined;
+  #dropCause: string | undefined;
 
   constructor(private readonly options: InboxOptions) {}
 
@@ -70,24 +69,26 @@ export class Inbox {
     const size = delivery.payload.length;
     const isFull = (): boolean =>
       this.#waiting.length >= bounds.maxMessages || this.#bytes + size > bounds.maxBytes;
+    let evicted: Delivery | undefined;
     // The subscription's window bounds at-least-once messages, which are never dropped.
     if (!delivery.done && isFull()) {
       if (bounds.drop === 'newest' || size > bounds.maxBytes) return this.#dropped();
       while (isFull()) {
-        this.#shift();
+        evicted = this.#shift();
         this.#dropped();
       }
     }
-    // A payload is a view of a socket's chunk, all of which it would keep alive.
-    delivery.payload = Buffer.from(delivery.payload);
-    delivery.frame = { ...delivery.frame, payload: NOTHING };
-    this.#push(delivery);
+    this.#push(keep(delivery, evicted));
   }
 
   #dropped(): void {
     const { pattern, bounds, counter, errors } = this.options;
     counter.dropped++;
-    errors.dropped(pattern, `a listener fell behind by more than ${describeBounds(bounds)}`, 1);
+    errors.dropped(
+      pattern,
+      (this.#dropCause ??= `a listener fell behind by more than ${describeBounds(bounds)}`),
+      1,
+    );
   }
 
   #push(delivery: Delivery): void {

@@ -57,6 +57,8 @@ export class Batcher {
     this.#open.delete(topic);
     clearTimeout(batch.timer);
     this.send(batch);
+    // The Map's discarded tables would keep the payloads alive until a full collection.
+    batch.payloads.length = 0;
   }
 
   sealAll(): void {

@@ -3,12 +3,13 @@ import type { Handler, ServeOptions } from '../bus/types.js';
 import type { Wiring } from '../bus/wiring.js';
 import type { Codec } from '../codec/codec.js';
 import { asLongeronError, messageOf } from '../errors.js';
+import type { Carrier } from '../inbound/delivery.js';
 import { Listener } from '../inbound/listener.js';
 import type { Failure } from '../inbound/processor.js';
 import { encode } from '../outbound/publisher.js';
 import { plainRoute } from '../outbound/route.js';
 import type { BoundTopic } from '../topic/topic.js';
-import type { Headers, ReceivedFrame } from '../transport/frame.js';
+import type { Headers } from '../transport/frame.js';
 import { ERROR_HEADER } from '../wire/headers.js';
 
 /** All servers of a service are one group, so each request has one answer. Plain servers may join it. */
@@ -29,7 +30,7 @@ export function startServer(
   const route = plainRoute(requests.pattern, counters.of(requests.pattern));
 
   function send(
-    { replyTo, correlation }: ReceivedFrame,
+    { replyTo, correlation }: Carrier,
     payload: Uint8Array,
     headers?: Headers,
   ): void | Promise<void> {
@@ -37,7 +38,7 @@ export function startServer(
       return sender.send(route, replyTo, payload, headers, 'awaited', { correlation });
   }
 
-  function answer(frame: ReceivedFrame, reply: unknown): void | Promise<void> {
+  function answer(frame: Carrier, reply: unknown): void | Promise<void> {
     return send(frame, encode(replyCodec, reply, route, `the reply to ${frame.topic}`));
   }
 

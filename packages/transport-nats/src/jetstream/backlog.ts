@@ -1,4 +1,4 @@
-import type { ConsumerInfo, MsgRequest, StreamInfo } from 'nats';
+import type { ConsumerInfo, StreamInfo } from 'nats';
 import { ERRORS, type JetStreamApi } from './api.js';
 
 /**
@@ -28,7 +28,7 @@ async function oldestNeededBy(api: JetStreamApi, consumer: ConsumerInfo): Promis
   const next = await api.callUnless(
     [ERRORS.noMessage],
     `read the backlog of ${consumer.name}`,
-    ({ streams }) => streams.getMessage(stream_name, request as MsgRequest),
+    ({ streams }) => streams.getMessage(stream_name, request),
   );
   return next?.seq ?? Infinity;
 }

@@ -4,7 +4,7 @@ import { checkField } from './field.js';
 import { checkMessage } from './message.js';
 import { refuse, type Mistakes, type Place } from './mistakes.js';
 import { BIT_NUMBERINGS, type BitNumbering } from './position.js';
-import { Section } from './section.js';
+import { Section, WHOLE } from './section.js';
 
 const KEYS = ['version', 'description', 'bitNumbering', 'layouts', 'messages'];
 
@@ -33,14 +33,14 @@ export function checkDocument(
   stated: BitNumbering | undefined,
   mistakes: Mistakes,
 ): MessageDefinition[] {
-  const version = new Section(root, 'the ICD', mistakes).text('version');
+  const version = new Section(root, WHOLE, mistakes).text('version');
   if (version !== undefined && Number(version) > 1) {
     refuse(
       root.place,
       `the ICD is of version ${Number(version)}, but this release reads version 1; upgrade Longeron`,
     );
   }
-  const section = new Section(root, 'the ICD', mistakes, KEYS);
+  const section = new Section(root, WHOLE, mistakes, KEYS);
   if (Number(version) !== 1) section.mistake('needs "version: 1"', 'version');
   section.require('messages');
   const own = section.choice('bitNumbering', BIT_NUMBERINGS);

@@ -4,6 +4,9 @@ import { parseInteger, parseNumber } from './numbers.js';
 
 const MAX_NAME_LENGTH = 200;
 
+/** The name of the outermost section. */
+export const WHOLE = 'the ICD';
+
 /** One mapping of an ICD, read key by key. A value that is wrong is recorded as a mistake, and reads as absent. */
 export class Section {
   readonly place: Place;
@@ -51,7 +54,7 @@ export class Section {
 
   section(key: string, keys?: readonly string[]): Section | undefined {
     const node = this.node(key);
-    return node && new Section(node, `${this.name}.${key}`, this.mistakes, keys);
+    return node && new Section(node, this.name === WHOLE ? key : `${this.name}.${key}`, this.mistakes, keys);
   }
 
   /** The entries of a mapping whose keys are names that the author chose. */

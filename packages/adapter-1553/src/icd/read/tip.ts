@@ -1,6 +1,6 @@
 import type { Mistakes } from '../check/mistakes.js';
 import { parseInteger } from '../check/numbers.js';
-import { Section } from '../check/section.js';
+import { Section, WHOLE } from '../check/section.js';
 import { MAX_WORDS, WORD_BITS, type FieldType } from '../model.js';
 import { isEntries, mapping, type Node } from './node.js';
 
@@ -178,7 +178,7 @@ function readMessage(message: Section): Node | undefined {
 
 /** Rewrites one of TIP's DTS1553 files in our own format. What it says of other things than messages is passed over. */
 export function readTip(root: Node, mistakes: Mistakes): Node {
-  const file = new Section(root, 'the ICD', mistakes);
+  const file = new Section(root, WHOLE, mistakes);
   file.require(DEFINITIONS);
   const messages = new Map<string, Node>();
   for (const [name, node] of file.named(DEFINITIONS)) {

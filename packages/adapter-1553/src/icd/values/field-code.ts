@@ -1,3 +1,4 @@
+import { interned } from '@longeron/core/internal';
 import { isScaled, kindOf, WORD_BITS, type BitRun, type ValueField } from '../model.js';
 import { FIELD_TYPES } from './field-types.js';
 
@@ -10,13 +11,18 @@ export class Code {
 
   /** An identifier that stands for the value. */
   constant(value: unknown): string {
-    return `c${this.#constants.push(value) - 1}`;
+    return `c${this.#constants.push(interned(value)) - 1}`;
   }
 
   compile<T>(body: string): T {
     const constants = this.#constants.map((_, index) => `const c${index} = c[${index}];`).join('');
+    // V8 shares the code of equal sources, and then cannot build in their constants, which is three times slower.
+    const unlike = `/* ${Math.random()} */`;
     // eslint-disable-next-line @typescript-eslint/no-implied-eval -- see the comment on this class
-    const make = new Function('c', `'use strict'; ${constants} return function (w, report) { ${body} };`);
+    const make = new Function(
+      'c',
+      `'use strict'; ${unlike} ${constants} return function (w, report) { ${body} };`,
+    );
     return (make as (constants: unknown[]) => T)(this.#constants);
   }
 }

@@ -2,6 +2,7 @@ import minimal from 'protobufjs/minimal.js';
 import { LongeronError } from '../../errors.js';
 import type { FieldSchema, ProtobufSchema } from '../schema.js';
 import { MAX_DEPTH, Program, tagOf } from './program.js';
+import { READING, scalarCode } from './read-code.js';
 import { SCALARS, toBigInt, type Scalar } from './scalars.js';
 
 /** Two bytes can stand for a message of thousands of zeros, so a payload's length does not bound its value's size. */
@@ -40,7 +41,7 @@ export function compileDecoder(schema: ProtobufSchema): (payload: Uint8Array) =>
   const program = new Program(schema);
   const decoded = { fields: 0 };
   const read = program.compile<(reader: minimal.Reader, depth: number) => unknown>(
-    { ...runtime, decoded },
+    { ...runtime, ...READING, decoded },
     (type, fields) => messageCode(program, type, fields),
   );
   return (payload) => {
@@ -71,6 +72,7 @@ function messageCode(program: Program, type: string, fields: readonly FieldSchem
     if (depth > ${MAX_DEPTH}) refuse('the payload nests more than ${MAX_DEPTH} deep');
     ${fields.map((field, index) => `let f${index} = ${initialCode(program, field)};`).join(' ')}
     ${oneofs.map((_, index) => `let chosen${index} = -1;`).join(' ')}
+    const b = r.buf;
     while (r.pos < r.len) {
       const tag = r.tag();
       switch (tag) {
@@ -126,7 +128,7 @@ function casesCode(
       let key = ${program.constant(key.zero)};
       while (r.pos < r.len) {
         const tag = r.tag();
-        if (tag === ${tagOf(1, key.wireType)}) key = ${scalarCode(key)};
+        if (tag === ${tagOf(1, key.wireType)}) { ${scalarCode('key', key)} }
         else if (tag === ${tagOf(2, wireType)}) { ${read} }
         else skip(r, tag, ${entry});
       }
@@ -149,17 +151,11 @@ function readCode(program: Program, field: FieldSchema): string {
   const scalar = program.scalarOf(field);
   if (!scalar)
     return `const outer = enter(r); x = ${program.functionFor(field.type)}(r, depth + 1); r.len = outer;`;
-  if (!field.labels) return `x = ${scalarCode(scalar)};`;
+  if (!field.labels) return scalarCode('x', scalar);
   const labels = Object.entries(field.labels).map(
     ([number, label]) => [scalar.long ? BigInt(number) : Number(number), label] as const,
   );
-  return `x = ${scalarCode(scalar)}; x = ${program.constant(new Map(labels))}.get(x) ?? x;`;
-}
-
-function scalarCode({ method, long }: Scalar): string {
-  if (long) return `toBigInt(r.${method}())`;
-  if (method === 'bytes') return 'Buffer.from(r.bytes())';
-  return method === 'string' ? 'r.stringVerify()' : `r.${method}()`;
+  return `${scalarCode('x', scalar)} x = ${program.constant(new Map(labels))}.get(x) ?? x;`;
 }
 
 /** Builds the value, with the fields in the schema's order and the absent ones left out. */
@@ -168,7 +164,9 @@ function objectCode(program: Program, fields: readonly FieldSchema[]): string {
     name === '__proto__' ? `define(o, '__proto__', f${index});` : `o[${program.constant(name)}] = f${index};`,
   );
   // Copying a template gives the object its final shape at once, which is several times faster than growing it.
-  const template = program.constant(Object.fromEntries(fields.map(({ name }) => [name, null])));
+  const keys = fields.map(({ name }) => `${JSON.stringify(name)}:null`);
+  // Only JSON.parse lays the template out as a literal would be.
+  const template = program.constant(JSON.parse(`{${keys.join()}}`));
   return `if (true ${fields.map((_, index) => `&& f${index} !== undefined`).join(' ')}) {
       const o = { ...${template} };
       ${stores.join(' ')}

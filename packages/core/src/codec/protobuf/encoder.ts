@@ -4,11 +4,12 @@ import { misfit } from '../misfit.js';
 import type { FieldSchema, ProtobufSchema } from '../schema.js';
 import { MAX_DEPTH, Program, tagOf } from './program.js';
 import { fitsLong, SCALARS, toBigInt, toWritable, type Scalar } from './scalars.js';
+import { writeCode } from './write-code.js';
 
 type Fields = Record<string, unknown>;
 type SlabWriter = minimal.Writer & { buf: Uint8Array; pos: number };
 
-const SLAB_BYTES = 8192;
+const SLAB_BYTES = 16_384;
 const SLAB_SPARE_BYTES = 512;
 
 function refuse(message: string): never {
@@ -68,7 +69,8 @@ function messageCode(program: Program, type: string, fields: readonly FieldSchem
     if (!plain) v = fieldsOf(v, place);
     let x, found = 0${oneofs.map((_, index) => `, set${index} = false`).join('')};
     ${inOrder.map((field) => fieldCode(program, type, field, oneofs)).join('\n')}
-    if (!plain || Object.keys(v).length !== found) checkKeys(v, ${known}, place);
+    for (const _ in v) found--;
+    if (!plain || found !== 0) checkKeys(v, ${known}, place);
   }`;
 }
 
@@ -94,7 +96,7 @@ function presentCode(program: Program, field: FieldSchema, place: string): strin
     return `for (const [key, value] of Object.entries(fieldsOf(x, ${place}))) {
       w.uint32(${delimited}).fork();
       x = mapKey(key, ${program.constant(key.method)});
-      ${checkCode(program, key, `'a key of ' + ${place}`)} w.uint32(${tagOf(1, key.wireType)}); ${writeCode(key)}
+      ${checkCode(program, key, `'a key of ' + ${place}`)} ${writeCode(tagOf(1, key.wireType), key)}
       x = value;
       ${valueCode(program, field, place, tagOf(2, scalar?.wireType ?? 2))}
       w.ldelim();
@@ -123,11 +125,10 @@ function valueCode(
   omitZero = false,
 ): string {
   const scalar = program.scalarOf(field);
-  const writeTag = tag === undefined ? '' : `w.uint32(${tag});`;
   if (!scalar)
-    return `${writeTag} w.fork(); ${program.functionFor(field.type)}(x, w, depth + 1, ${place}); w.ldelim();`;
+    return `${writeCode(tag)} w.fork(); ${program.functionFor(field.type)}(x, w, depth + 1, ${place}); w.ldelim();`;
   return `${labelCode(program, field, scalar, place)} ${checkCode(program, scalar, place)} ${enumCode(program, field, place)}
-    if (${omitZero ? scalar.isSet : 'true'}) { ${writeTag} ${writeCode(scalar)} }`;
+    if (${omitZero ? scalar.isSet : 'true'}) { ${writeCode(tag, scalar)} }`;
 }
 
 function labelCode(program: Program, { labels }: FieldSchema, scalar: Scalar, place: string): string {
@@ -152,8 +153,4 @@ function enumCode(program: Program, { type }: FieldSchema, place: string): strin
 
 function checkCode(program: Program, scalar: Scalar, place: string): string {
   return `if (!(${scalar.fits})) throw misfit(${place}, ${program.constant(scalar.expected)}, x);`;
-}
-
-function writeCode(scalar: Scalar): string {
-  return `w.${scalar.method}(${scalar.long ? 'toWritable(x)' : 'x'});`;
 }

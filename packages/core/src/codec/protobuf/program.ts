@@ -1,4 +1,5 @@
 import { compileFunction } from 'node:vm';
+import { interned } from '../../text/interned.js';
 import type { FieldSchema, ProtobufSchema } from '../schema.js';
 import { SCALARS, type Scalar } from './scalars.js';
 
@@ -17,7 +18,7 @@ export class Program {
 
   /** The variable that holds a value. */
   constant(value: unknown): string {
-    return `c${this.#constants.push(value) - 1}`;
+    return `c${this.#constants.push(interned(value)) - 1}`;
   }
 
   /** The function for a message type. */
@@ -46,6 +47,8 @@ export class Program {
     }
     const source = [
       "'use strict';",
+      // V8 may share the code of equal sources, and then cannot build in their constants.
+      `/* ${Math.random()} */`,
       `const { ${Object.keys(runtime).join(', ')} } = runtime;`,
       ...this.#constants.map((_, index) => `const c${index} = constants[${index}];`),
       ...functions,

@@ -57,6 +57,21 @@ export function bounds(suite: Suite): void {
     });
   }
 
+  suite.test('keeps the size of each message that waits in a full queue', async (scene) => {
+    const [publisher, listener] = await scene.pair();
+    const numbers = scene.numbers();
+    const gate = scene.gate();
+    const buffer = { maxMessages: 3 };
+    const stalled = await scene.record(listener, numbers, { buffer, handle: () => gate.opened });
+    const other = await scene.record(listener, numbers);
+    const sent = [0, 1, 22, 333, 4444, 55, 6];
+    await publishAll(publisher, numbers, sent);
+    await other.equals(sent);
+    await scene.reported(listener, 'BUFFER_FULL');
+    gate.open();
+    await stalled.equals([0, 4444, 55, 6]);
+  });
+
   suite.test('drops nothing for a publisher that awaits, however small its buffer', async (scene) => {
     const publisher = await scene.bus({ buffer: { maxMessages: 4 } });
     const numbers = scene.numbers();
