@@ -79,7 +79,7 @@ export class PacketScanner {
     if (!headerHolds && !lenient) return this.#skip('checksum', 2);
 
     const length = packetLengthAt(view, position);
-    if (available < length) return ended ? this.#skip('cut', HEADER_BYTES) : this.#wait(length);
+    if (available < length) return ended ? this.#skip('cut', 2) : this.#wait(length);
 
     const sound = headerHolds && contentChecksumsHold(view, position);
     if (sound && checksumBytesOf(view.getUint8(position + 14)) > 1) return this.#take(length, false);
@@ -98,7 +98,8 @@ export class PacketScanner {
     let inner = -1;
     if (!followed || padded) {
       const dataEnd = end - fillerBytesAt(view, position) - checksumBytesOf(bytes[position + 14]!);
-      const start = followed ? dataEnd : position + HEADER_BYTES;
+      // Even its header may have been cut short.
+      const start = followed ? dataEnd : position + 2;
       const mayHoldHeader =
         bytes.subarray(start, end).includes(SYNC_BYTES) || bytes[end - 1] === SYNC_BYTES[0];
       if (mayHoldHeader && !ended && available < length + HEADER_BYTES)

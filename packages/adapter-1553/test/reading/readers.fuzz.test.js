@@ -74,6 +74,16 @@ describe('fuzzing the Chapter 10 reader', () => {
       expect(numbers).to.include.members(NUMBERS.toSpliced(victim, 1));
     }));
 
+  it('finds the packet that starts inside a setup header that was cut short', async () => {
+    const whole = setupPacket('x'.repeat(300));
+    for (let length = 16; length < 24; length++) {
+      for (const count of [1, 12]) {
+        const { numbers } = await readAll(join(NOON, whole.subarray(0, length), NUMBERED.slice(0, count)));
+        expect(numbers).to.deep.equal(range(count));
+      }
+    }
+  });
+
   it('finds no crash on any body in a sound packet', () => {
     const any = fc.record({
       type: fc.constantFrom(0x01, 0x11, 0x12, 0x19),

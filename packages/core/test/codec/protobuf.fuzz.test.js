@@ -86,6 +86,11 @@ describe('the protobuf codec, on random input', () => {
     });
   });
 
+  it('refuses an unknown group that ends under another number', () => {
+    assert.doesNotThrow(() => codec.decode(Buffer.from('a306a406', 'hex')));
+    assert.throws(() => codec.decode(Buffer.from('a306ac06', 'hex')), /end group/);
+  });
+
   it('refuses a schema with any one part replaced, or makes a codec that works', () => {
     const keys = [
       'name',

@@ -26,7 +26,7 @@ function skip(reader: minimal.Reader, tag: number, names: Map<number, string>): 
   const name = names.get(tag >>> 3);
   if (name !== undefined) refuse(`${name} has the wrong wire type`);
   if (tag < 8) refuse('the payload has a field numbered 0');
-  reader.skipType(tag & 7);
+  reader.skipType(tag & 7, 0, tag >>> 3);
 }
 
 /** Like assignment, but right for the key `__proto__` too. */
