@@ -110,6 +110,8 @@ export function readYaml(text: string, file: string, mistakes: Mistakes): Node {
     if (code === 'RESOURCE_EXHAUSTION') refuse(placeAt(pos[0]), `the ICD nests more than ${MAX_DEPTH} deep`);
     const cause = code === 'MULTIPLE_DOCS' ? 'a second document starts here, but an ICD is one' : message;
     mistakes.add(placeAt(pos[0]), `not valid YAML: ${cause}`);
+    // After these the parser is lost, and finds fault with every line.
+    if (code === 'TAB_AS_INDENT' || code === 'BAD_SCALAR_START') break;
   }
   mistakes.throwIfAny();
   return new Converter(placeAt, mistakes).convert(document.contents, placeAt(document.contents?.range[0]), 0);
