@@ -251,6 +251,18 @@ describe('what can be lost', () => {
     expect(member.codes).to.eql([]);
   });
 
+  it('NATS lets plain publishes push out a backlog, and nobody reports it', async () => {
+    const { url } = await own(startNats());
+    const bus = await leaveGroupBehind(`${url}?maxBytes=10000`);
+    await bus.publish(jobs, 'first');
+    await Promise.all(range(500).map((value) => bus.publish(topic('jobs', json()), value)));
+    await untilStream({ url }, 'all are stored', (state) => state.last_seq > 501);
+    const member = await client(url, WORKERS);
+    await until('the backlog arrives', () => member.heard.includes(499));
+    expect(member.heard).not.to.include('first');
+    expect(member.codes).to.eql([]);
+  });
+
   it('memory refuses what is past 100,000 for an absent group, and loses none of the rest', async () => {
     const bus = await leaveGroupBehind('memory://losses');
     const publishes = range(100_001).map((n) => bus.publish(jobs, n));

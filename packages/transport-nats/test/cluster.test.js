@@ -1,7 +1,7 @@
 import { text, topic } from '@longeron/core';
 import { expect } from 'chai';
 import { startNatsCluster } from '../../../test/support/brokers.js';
-import { collect, failureOf, numbers, until, useScene, valuesOf } from './support/scene.js';
+import { collect, numbers, until, useScene, valuesOf } from './support/scene.js';
 
 const durable = (name) => topic(name, text(), { delivery: 'at-least-once' });
 const CREW = { group: 'crew' };
@@ -66,13 +66,5 @@ describe('at-least-once on a cluster of three', () => {
     const backlog = await collect(bus, durable('t'), CREW);
     await until(() => backlog.at(-1)?.value === accepted.at(-1));
     expect(valuesOf(backlog)).to.deep.equal(accepted);
-  });
-
-  it('refuses to replicate the stream of a single server', async () => {
-    await manager.streams.add({ name: 'LONGERON', subjects: ['_longeron.lock'], retention: 'interest' });
-    const bus = await busWith();
-    const { code, message } = await failureOf(() => bus.publish(durable('t'), 'one'));
-    expect(code).to.equal('INVALID_OPTION');
-    expect(message).to.include('made for a single server');
   });
 });

@@ -1,5 +1,5 @@
 import { LongeronError } from '@longeron/core';
-import { DiscardPolicy, RetentionPolicy, StorageType, type StreamConfig, type StreamInfo } from 'nats';
+import { DiscardPolicy, StorageType, type StreamConfig, type StreamInfo } from 'nats';
 import type { Settings } from '../options.js';
 import { apiErrorOf, ERRORS, type JetStreamApi } from './api.js';
 
@@ -44,16 +44,10 @@ export async function ownStream(
 }
 
 /**
- * How the stream of topics gets rid of consumed messages. A cluster gets a ring, which publishers keep from overrunning
- * a backlog. With interest retention, a replica of nats-server 2.9 that hears one consumer's acknowledgement before it
- * has the message deletes that message for all. A purge is no safer: a restarted replica repeats it up to the end.
+ * The stream of topics is a ring, which publishers keep from overrunning a backlog. Interest retention would be simpler,
+ * but nats-server 2.9 then deletes messages that a consumer still needs: after a crash, and whenever a replica hears
+ * an acknowledgement ahead of its message. A purge is no safer, for a restarted replica repeats it up to the end.
  */
-export function retentionOn({ link }: JetStreamApi): Pick<StreamConfig, 'retention' | 'discard'> {
-  return link.client.info?.cluster || (link.settings.replicas ?? 1) > 1
-    ? { retention: RetentionPolicy.Limits, discard: DiscardPolicy.Old }
-    : { retention: RetentionPolicy.Interest, discard: DiscardPolicy.New };
-}
-
 export function isRing({ name, discard }: StreamConfig): boolean {
   return name === OWN_STREAM && discard === DiscardPolicy.Old;
 }
@@ -64,10 +58,6 @@ export function shortfall(config: StreamConfig, settings: Settings): Partial<Str
   const raised: Partial<StreamConfig> = {};
   if (config.max_bytes > 0 && maxBytes > config.max_bytes) raised.max_bytes = maxBytes;
   if (replicas > config.num_replicas) raised.num_replicas = replicas;
-  if (raised.num_replicas && config.retention === RetentionPolicy.Interest) {
-    const problem = `the stream ${config.name} was made for a single server, and replicas of it would lose messages`;
-    throw new LongeronError('INVALID_OPTION', `${problem}; let its consumers finish, then delete it`);
-  }
   return Object.keys(raised).length > 0 ? raised : undefined;
 }
 

@@ -1,6 +1,6 @@
 import { LongeronError } from '@longeron/core';
 import { FilterTree } from '@longeron/core/transport';
-import { headers, nanos, type StreamConfig, type StreamInfo } from 'nats';
+import { DiscardPolicy, headers, nanos, type StreamConfig, type StreamInfo } from 'nats';
 import {
   covers,
   digest,
@@ -13,7 +13,7 @@ import {
   widen,
 } from '../subjects.js';
 import { ERRORS, type JetStreamApi } from './api.js';
-import { namedStream, OWN_STREAM, ownStream, retentionOn, shortfall } from './own-stream.js';
+import { namedStream, OWN_STREAM, ownStream, shortfall } from './own-stream.js';
 import { parsePubAck } from './pub-ack.js';
 import { Room } from './room.js';
 import type { Destination, Write } from './writer.js';
@@ -117,9 +117,9 @@ export class TopicStreams implements Destination {
       const info = await ownStream(this.#api, {
         name: OWN_STREAM,
         description:
-          'At-least-once messages of Longeron, each kept until all its consumers have acknowledged it',
+          'At-least-once messages of Longeron, whose publishers overwrite only what has been consumed',
         subjects: [LOCK_SUBJECT],
-        ...retentionOn(this.#api),
+        discard: DiscardPolicy.Old,
         max_age: nanos(maxAgeMs),
         duplicate_window: nanos(Math.min(maxAgeMs || Infinity, DUPLICATE_WINDOW_MS)),
       });
