@@ -80,13 +80,32 @@ export function startNatsCluster({ size = 3, ...options } = {}) {
         ]);
         nodes.push(Object.assign(node, { name }));
       }
-      await Promise.all(nodes.map((node) => node.waitForLog(/JetStream cluster (new )?metadata leader/)));
+      await untilWhole(nodes);
     } catch (error) {
       await dispose();
       throw error;
     }
     return { url: `nats://${nodes.map(({ port }) => `127.0.0.1:${port}`).join(',')}`, nodes, dispose };
   });
+}
+
+/** Not every node logs that there is a leader, so this tries a stream on all of them. */
+async function untilWhole(nodes) {
+  const { connect } = await import('nats');
+  const client = await connect({ servers: nodes[0].url });
+  try {
+    const { streams } = await client.jetstreamManager({ checkAPI: false, timeout: 1000 });
+    for (const deadline = Date.now() + 25_000; ; await sleep(100)) {
+      try {
+        await streams.add({ name: 'PROBE', subjects: ['_probe'], num_replicas: nodes.length });
+        return await streams.delete('PROBE');
+      } catch (error) {
+        if (Date.now() > deadline) throw error;
+      }
+    }
+  } finally {
+    await client.close();
+  }
 }
 
 function startNatsNode(port, { config = '', files = {}, jetstream = true }, clusterLines = []) {
