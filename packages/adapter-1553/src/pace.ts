@@ -54,8 +54,8 @@ export async function* paced(
       if (dueMs <= performance.now()) continue;
       if (index > start) yield transactions.slice(start, index);
       start = index;
-      while (dueMs > performance.now() && !signal.aborted) {
-        await pause(Math.min(Math.ceil(dueMs - performance.now()), MAX_GAP_MS), signal);
+      for (let earlyMs; (earlyMs = dueMs - performance.now()) > 0 && !signal.aborted;) {
+        await pause(Math.min(Math.ceil(earlyMs), MAX_GAP_MS), signal);
       }
       if (signal.aborted) return;
     }

@@ -10,8 +10,8 @@ export function pace(speed: number | 'max', signal: AbortSignal): Pace {
   let first: { time: bigint; atMs: number } | undefined;
 
   const waitUntil = async (dueMs: number): Promise<void> => {
-    while (!signal.aborted && performance.now() < dueMs) {
-      await delay(Math.min(dueMs - performance.now(), MAX_TIMER_MS), undefined, { signal }).catch(() => {});
+    for (let earlyMs; (earlyMs = dueMs - performance.now()) > 0 && !signal.aborted;) {
+      await delay(Math.min(earlyMs, MAX_TIMER_MS), undefined, { signal }).catch(() => {});
     }
   };
   return (time) => {
