@@ -1,10 +1,10 @@
 import { LongeronError } from '@longeron/core';
-import { open, stat } from 'node:fs/promises';
+import { open, stat, type FileHandle } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import type { Input, InputContext } from './input.js';
 import { streamInput } from './stream.js';
 
-const CHUNK_BYTES = 2 ** 16;
+const CHUNK_BYTES = 2 ** 18;
 
 const CAUSES: Readonly<Record<string, string>> = { ENOENT: 'no such file', EACCES: 'permission denied' };
 
@@ -26,6 +26,23 @@ export async function checkFile(path: string, directory = '.'): Promise<number |
   }
 }
 
+/**
+ * Reads one chunk ahead, into two buffers in turn. With a new buffer for each chunk, as a read stream has, chunks of
+ * this size outlive the young generation and swell the process.
+ */
+async function* chunksOf(handle: FileHandle): AsyncGenerator<Uint8Array> {
+  const buffers = [Buffer.allocUnsafeSlow(CHUNK_BYTES), Buffer.allocUnsafeSlow(CHUNK_BYTES)];
+  let reading = handle.read(buffers[0]!);
+  for (let turn = 1; ; turn ^= 1) {
+    const { buffer, bytesRead } = await reading;
+    if (bytesRead === 0) return;
+    reading = handle.read(buffers[turn]!);
+    // It is awaited only if the reader comes back for it.
+    reading.catch(() => {});
+    yield buffer.subarray(0, bytesRead);
+  }
+}
+
 export async function fileInput(
   path: string,
   directory: string | undefined,
@@ -36,6 +53,6 @@ export async function fileInput(
     throw unreadable(path, error);
   });
   context.tally.totalBytes = size;
-  const input = streamInput(handle.createReadStream({ highWaterMark: CHUNK_BYTES }), path, context);
-  return size === undefined ? input : { ...input, kind: 'file' };
+  if (size === undefined) return streamInput(handle.createReadStream(), path, context);
+  return { ...streamInput(chunksOf(handle), path, context), kind: 'file', close: () => handle.close() };
 }
