@@ -4,5 +4,5 @@ transport: ${GROUND_URL:-nats://127.0.0.1:4222}
 http:
   port: ${HTTP_PORT:-0}
 components:
-  - use: ./archive.js
+  - use: ./archive.mjs
     group: archive

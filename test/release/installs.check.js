@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { startMosquitto, startNats } from '../support/brokers.js';
 import { itWithShared, sharedPath } from '../support/shared.js';
@@ -145,6 +145,17 @@ describe('Longeron outside its checkout', () => {
         } finally {
           await monitor.stop();
         }
+      });
+
+      it('takes the example deployment, copied as its README says', async () => {
+        const folder = join(root, 'examples/deployment');
+        for (const name of readdirSync(folder)) {
+          const text = readFileSync(join(folder, name), 'utf8');
+          await project.write(`deployment/${name}`, text.replace("from '@longeron/", `from '${prefix}`));
+        }
+        // A config with a mistake, or a module that does not load, fails the command.
+        for (const node of ['adapter', 'bridge', 'consumer'])
+          await project.run(project.longeron, 'run', `deployment/${node}.yaml`, '--check');
       });
 
       it('has one copy of rxjs and of core, and nothing of the benchmarks', async () => {
