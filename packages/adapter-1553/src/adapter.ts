@@ -26,6 +26,7 @@ export interface Adapter {
   addMessages(icd: Icd): void;
   /** Stops decoding a message. False if there was none of that name. */
   removeMessage(name: string): boolean;
+  /** The counts so far. Those of the input are in `source.stats()`. */
   stats(): AdapterStats;
   /** Closes the source, publishes what had already come, and settles as `done` does. */
   stop(): Promise<void>;

@@ -6,7 +6,9 @@ import { checkSource } from './sources/open-source.js';
 
 /** The keys of an `adapter-1553` component in a node's config: those of `startAdapter` that YAML can hold. */
 export interface ComponentOptions extends Omit<AdapterOptions, 'directory' | 'signal' | 'onWarning'> {
+  /** A path from the config's folder, `-`, `udp://`, `tcp://` or `sim:`. */
   readonly source?: string;
+  /** The ICD's path from the config's folder. */
   readonly icd?: string;
 }
 

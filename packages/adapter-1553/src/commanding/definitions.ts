@@ -26,9 +26,11 @@ export interface CommandReply<V = Values> {
   readonly outcome: (typeof OUTCOMES)[number];
   /** ISO 8601 in UTC, with nine decimals. */
   readonly time: string;
+  /** Which of the channel's two redundant wires carried it. */
   readonly bus: 'A' | 'B';
   /** Absent after a broadcast, and when the terminal did not answer. */
   readonly status?: StatusWord;
+  /** What went wrong on the bus, as in a transaction. */
   readonly errors: readonly TransactionError[];
   /** The data words on the bus. */
   readonly data: readonly number[];

@@ -35,6 +35,7 @@ export interface BusController {
 
 /** The words that a bus controller puts on the bus. */
 export interface Transfer {
+  /** Which of the channel's two redundant wires to use. */
   readonly bus: 'A' | 'B';
   /** One command word, or for an RT-to-RT transfer the receive command and then the transmit command. */
   readonly commands: readonly number[];
@@ -44,7 +45,9 @@ export interface Transfer {
 
 /** The subaddresses on which a terminal answers. */
 export interface Subaddresses {
+  /** Those on which it takes data. */
   readonly receive: readonly number[];
+  /** Those from which it sends data. */
   readonly transmit: readonly number[];
 }
 

@@ -6,7 +6,9 @@ import type { Transaction, TransactionError } from '../protocol/transaction.js';
 export interface MonitoredWords {
   /** When its first word began, in nanoseconds since 1970 UTC. */
   readonly timeNs: bigint;
+  /** A key of the device's `channels`. */
   readonly channel: number;
+  /** Which of the channel's two redundant wires carried it. */
   readonly bus: 'A' | 'B';
   /** Command, status and data words in bus order, each from 0 to 65,535. */
   readonly words: ArrayLike<number>;

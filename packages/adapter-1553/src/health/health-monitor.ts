@@ -9,7 +9,9 @@ import type { Health, InputGaps } from './health.js';
 
 /** What an adapter has done so far. */
 export interface AdapterStats {
+  /** All that the source gave, with errors or without. */
   readonly transactions: number;
+  /** Messages. One RT-to-RT transfer can be two. */
   readonly decoded: number;
   /** Messages that `rejectWhen` turned away. */
   readonly rejected: number;

@@ -56,5 +56,6 @@ export interface MessageHealth extends SubaddressHealth {
   readonly rejected: number;
   /** The ICD's `rate`. */
   readonly expectedRateHz?: number;
+  /** It is overdue by the ICD's `rate`. */
   readonly stale: boolean;
 }

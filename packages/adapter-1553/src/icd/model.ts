@@ -80,6 +80,7 @@ export interface Condition {
 export interface MessageDefinition {
   readonly name: string;
   readonly rt: number;
+  /** As the terminal sees it. */
   readonly direction: 'receive' | 'transmit';
   /** 0 for a mode code, which also matches on subaddress 31. */
   readonly subaddress: number;
@@ -91,6 +92,7 @@ export interface MessageDefinition {
   readonly channels: readonly (number | string)[];
   /** A TIP file's bus name: like a name in `channels`, but it means all when no channel has it. */
   readonly busName?: string;
+  /** The ICD's `rate`: how often it is expected. */
   readonly rateHz?: number;
   readonly description?: string;
   /** How many data words the whole message has. */
@@ -120,11 +122,15 @@ export interface Violation {
 
 /** What an ICD makes of a transaction. */
 export interface DecodedMessage<V = Values> {
+  /** Its name, as the ICD writes it. */
   readonly message: string;
   /** ISO 8601 in UTC, with nine decimals. */
   readonly time: string;
+  /** The recorder's channel id: one channel for each dual-redundant bus. */
   readonly channel: number;
+  /** Which of the channel's two redundant wires carried it. */
   readonly bus: 'A' | 'B';
+  /** In engineering units, by field name. A field past the words that were sent is absent. */
   readonly values: V;
   /** Present only when there are any. */
   readonly violations?: readonly Violation[];

@@ -5,6 +5,7 @@ import type { Transaction } from '../protocol/transaction.js';
 
 /** A device, and the bench that it is wired to. The tests transmit, so never use a bus that flies. */
 export interface DeviceUnderTest {
+  /** For the titles of the tests. */
   readonly name: string;
   /** Opens the device afresh, once for each test. */
   open(): Device | Promise<Device>;

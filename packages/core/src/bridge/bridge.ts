@@ -12,7 +12,9 @@ import { Crossing } from './crossing.js';
 
 /** Options of `bridge`. */
 export interface BridgeOptions extends Pick<TopicOptions, 'delivery' | 'retain'> {
+  /** A bus on the broker to copy from. */
   readonly from: Bus;
+  /** A bus on the broker to copy to. */
   readonly to: Bus;
   /** What to copy. `+` and `#` may stand for parameters. A message that matches several is copied once. */
   readonly patterns: readonly string[];

@@ -2,10 +2,13 @@ import type { Headers } from '../transport/frame.js';
 
 /** A message as a listener gets it. */
 export interface Message<T, Names extends string = never> {
+  /** The decoded payload. */
   readonly value: T;
   /** The concrete topic, with `/` between levels on every transport. */
   readonly topic: string;
+  /** The value of each of the pattern's parameters, as the publisher gave it. */
   readonly params: Readonly<Record<Names, string>>;
+  /** Empty when it has none. */
   readonly headers: Headers;
   /** It is the broker's stored last value, not a new message. */
   readonly retained: boolean;
@@ -83,7 +86,9 @@ export interface Subscription extends Disposable {
 
 /** A topic's newest value, for a loop to read without waiting. */
 export interface Latest<T> extends Subscription {
+  /** The newest value: undefined before the first. */
   readonly value: T | undefined;
+  /** The value that arrived before it. */
   readonly previous: T | undefined;
   /** How many values have arrived. */
   readonly count: number;
@@ -122,7 +127,9 @@ export interface Counts {
   readonly refused: number;
   /** Passed over by middleware, as duplicates are. */
   readonly skipped: number;
+  /** Attempts of a handler after its first. */
   readonly retried: number;
+  /** Sent to a dead-letter topic. */
   readonly deadLettered: number;
 }
 
@@ -134,5 +141,6 @@ export interface Stats extends Counts {
   readonly buffered: number;
   /** At-most-once messages that were on their way when a connection broke, and may not have arrived. */
   readonly unconfirmed: number;
+  /** How often the connection was made again. */
   readonly reconnects: number;
 }

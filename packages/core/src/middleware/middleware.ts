@@ -2,6 +2,7 @@ import type { Headers } from '../transport/frame.js';
 
 /** One message as middleware sees it: encoded, and never part of a batch. */
 export interface Envelope {
+  /** The concrete topic, with `/` between levels on every transport. */
   readonly topic: string;
   /** The pattern of the publisher's or listener's topic. */
   readonly pattern: string;
@@ -11,6 +12,7 @@ export interface Envelope {
 
 /** A message on its way to one listener. */
 export interface ReceivedEnvelope extends Envelope {
+  /** An at-least-once message's id, the same on every redelivery. */
   readonly id: string | undefined;
   /** Tells this bus's listeners apart. Its members of one group have the same. */
   readonly listenerId: string;
@@ -24,6 +26,7 @@ export type Next<E> = (message: E) => void | Promise<void>;
  * last to see a delivery. Not calling `next` skips the message; throwing `MESSAGE_REFUSED` refuses it for good.
  */
 export interface Middleware {
+  /** Runs around each publish, after encoding and before batching. */
   publish?(message: Envelope, next: Next<Envelope>): void | Promise<void>;
   /** Runs around each attempt of the handler. */
   deliver?(message: ReceivedEnvelope, next: Next<ReceivedEnvelope>): void | Promise<void>;

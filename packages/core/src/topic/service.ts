@@ -5,6 +5,7 @@ import { checkCodec, topic, type ParamNames, type Topic } from './topic.js';
 export interface Service<Request, Reply, Names extends string = never, Unbound extends string = Names> {
   /** Where requests go. */
   readonly topic: Topic<Request, Names, Unbound>;
+  /** Encodes and decodes the replies. */
   readonly replyCodec: Codec<Reply>;
   /** The same service with values for some or all parameters. */
   with<const Given extends { readonly [Name in Unbound]?: string }>(

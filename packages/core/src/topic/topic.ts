@@ -33,8 +33,11 @@ export interface BatchOptions {
  * that have no value yet: they match anything, and forbid publishing.
  */
 export interface Topic<T, Names extends string = never, Unbound extends string = Names> {
+  /** As given to `topic()`, whatever values `with` has bound since. */
   readonly pattern: string;
+  /** Turns its values into payloads, and back. */
   readonly codec: Codec<T>;
+  /** As given to `topic()`. */
   readonly options: TopicOptions;
   /** The parameters that have no value yet. */
   readonly unbound: readonly Unbound[];

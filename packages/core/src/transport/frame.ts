@@ -61,9 +61,13 @@ export interface SubscribeOptions {
 
 /** Each feature is `true`, or a sentence that tells the user what to turn on to get it. */
 export interface Capabilities {
+  /** Frames carry `headers`. */
   readonly headers: true | string;
+  /** Frames and subscriptions may have `atLeastOnce`. */
   readonly atLeastOnce: true | string;
+  /** Frames may have `retain`. */
   readonly retain: true | string;
+  /** Subscriptions may have a `group`. */
   readonly groups: true | string;
   /** Frames carry `replyTo`. */
   readonly requests: true | string;

@@ -4,6 +4,7 @@ import { percentEscape } from '../topic/percent-escape.js';
 
 /** How a broker spells topics. */
 export interface TopicRules {
+  /** What stands between levels. */
   readonly separator: string;
   /** The wildcard for one level. */
   readonly one: string;
@@ -19,6 +20,7 @@ export interface TopicRules {
 export interface TopicSyntax {
   /** Takes a frame's topic or a filter. */
   readonly toBroker: (name: string) => string;
+  /** Takes the name on which a message arrived. */
   readonly fromBroker: (name: string) => string;
 }
 
