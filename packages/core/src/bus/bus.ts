@@ -75,6 +75,9 @@ export interface Bus extends AsyncDisposable {
   /** Counts in all, and for each topic. */
   stats(): Stats;
 
-  /** Drains within a deadline, settles every promise, and leaves nothing that keeps the process alive. */
+  /**
+   * Drains within a deadline, settles every promise, and leaves nothing that keeps the process alive. It waits for
+   * handlers, so a handler should call it without waiting for it.
+   */
   close(options?: CloseOptions): Promise<void>;
 }
