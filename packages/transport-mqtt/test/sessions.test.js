@@ -53,7 +53,8 @@ describe('an at-least-once subscription on MQTT', () => {
   }
 
   it('reports how many messages Mosquitto dropped for a slow listener', async () => {
-    // Room for 30 of these. A limit in messages would count from 65,535, which a listener lets it have in flight.
+    // Room for 30 of these on Mosquitto 2.0.11, and for 40 on 2.0.20.
+    // A limit in messages would count from 65,535, which a listener lets it have in flight.
     const broker = await scene.broker({ config: ['max_inflight_bytes 30', 'max_queued_bytes 60'] });
     const { subscribeAtLeastOnce, publishAll, connection, errors } = await scene.connect(broker.url);
     const heard = await subscribeAtLeastOnce('jobs', { window: 10, acks: false });
@@ -61,10 +62,14 @@ describe('an at-least-once subscription on MQTT', () => {
     for (let index = 0; index < 30; index++) (await heard.until(index + 1))[index].ack();
     await connection.flush();
     await publishAll('jobs', ['next']);
+    let kept = 30;
+    while (textOf((await heard.until(kept + 1))[kept]) !== 'next') heard.items[kept++].ack();
     const [error] = await errors.until(1);
+    expect(heard.texts()).to.deep.equal([...numbers(100, 100 + kept), 'next']);
     expect(error).to.include({ code: 'BUFFER_FULL', topic: 'jobs' });
-    expect(error.message).to.include('skipped 70 ').and.include('max_queued_messages');
-    expect(textOf((await heard.until(31))[30])).to.equal('next');
+    expect(error.message)
+      .to.include(`skipped ${100 - kept} `)
+      .and.include('max_queued_messages');
   });
 
   it('reports what Mosquitto dropped while it was away, though no later message comes', async () => {
